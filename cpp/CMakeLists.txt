@@ -1,0 +1,92 @@
+function(avmcore_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  # Fused multiply-adds would make results depend on the vector width and the compiler.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -Wall -Wextra
+                         $<$<BOOL:${AVMCORE_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+add_library(avmcore STATIC
+  src/boundary/upkeep.cpp
+  src/builders/from_points.cpp
+  src/builders/mix_types.cpp
+  src/builders/packing.cpp
+  src/builders/shapes.cpp
+  src/dynamics/fire.cpp
+  src/dynamics/move.cpp
+  src/dynamics/simulation.cpp
+  src/dynamics/stepper.cpp
+  src/forces/alignment.cpp
+  src/forces/external_force.cpp
+  src/forces/line_forces.cpp
+  src/forces/self_propulsion.cpp
+  src/forces/soft_core.cpp
+  src/forces/stress.cpp
+  src/forces/vertex_model.cpp
+  src/forces/wall.cpp
+  src/kernels/dispatch.cpp
+  src/mesh/box.cpp
+  src/mesh/editor.cpp
+  src/mesh/geometry.cpp
+  src/mesh/mesh.cpp
+  src/mesh/seeding.cpp
+  src/mesh/sorting.cpp
+  src/mesh/state.cpp
+  src/mesh/validate.cpp
+  src/population/fates.cpp
+  src/population/rules.cpp
+  src/support/cell_values.cpp
+  src/support/outline.cpp
+  src/support/pair_list.cpp
+  src/support/point_grid.cpp
+  src/tissue/placement.cpp
+  src/tissue/tessellation.cpp
+  src/tissue/tissue.cpp
+)
+add_library(avmcore::avmcore ALIAS avmcore)
+avmcore_configure(avmcore)
+set_target_properties(avmcore PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 12)
+
+# CGAL stays in an object library of its own, so that its headers and its -frounding-math reach
+# neither the kernels nor anyone who links avmcore.
+add_library(avmcore_cgal OBJECT src/mesh/triangulate.cpp)
+avmcore_configure(avmcore_cgal)
+target_compile_options(avmcore_cgal PRIVATE -O1)  # quicker to build, and not in the steady path
+target_link_libraries(avmcore_cgal PRIVATE CGAL::CGAL)
+target_sources(avmcore PRIVATE $<TARGET_OBJECTS:avmcore_cgal>)
+
+function(avmcore_add_kernels level lanes)
+  add_library(avmcore_${level} OBJECT src/kernels/compiled.cpp)
+  avmcore_configure(avmcore_${level})
+  target_compile_definitions(avmcore_${level} PRIVATE AVMCORE_LEVEL=${level} AVMCORE_LANES=${lanes})
+  target_compile_options(avmcore_${level} PRIVATE ${ARGN})
+  target_sources(avmcore PRIVATE $<TARGET_OBJECTS:avmcore_${level}>)
+endfunction()
+
+avmcore_add_kernels(baseline 2)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" AVMCORE_ON_X86)
+if(AVMCORE_ON_X86)
+  avmcore_add_kernels(avx2 4 -mavx2)
+  avmcore_add_kernels(avx512 8 -mavx512f -mavx512dq -mavx512vl)
+  target_compile_definitions(avmcore PRIVATE AVMCORE_X86_KERNELS)
+endif()
+
+if(AVMCORE_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp bindings/terms.cpp bindings/tissue.cpp bindings/simulation.cpp)
+  avmcore_configure(_core)
+  # Compiled as one lightly optimised file, the bindings take a fraction of the time.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD})
+  target_compile_options(_core PRIVATE -O1)
+  target_link_libraries(_core PRIVATE avmcore)
+  install(TARGETS _core LIBRARY DESTINATION avmcore)
+endif()
+
+if(AVMCORE_TESTS)
+  add_executable(avmcore_tests tests/core_tests.cpp)
+  avmcore_configure(avmcore_tests)
+  target_link_libraries(avmcore_tests PRIVATE avmcore)
+endif()

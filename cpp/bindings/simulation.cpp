@@ -1,0 +1,59 @@
+#include "bindings.hpp"
+
+namespace avmcore::bindings {
+
+void bind_simulation(py::module_& module) {
+    py::class_<Dynamics>(module, "Dynamics")
+        .def(py::init<decltype(Dynamics::forces), Brownian, decltype(Dynamics::alignment),
+                      decltype(Dynamics::population), BoxStrain>());
+
+    module.attr("event_names") = event_names;
+    py::class_<Events>(module, "Events")
+        .def_readonly("counts", &Events::counts)
+        .def_readwrite("record", &Events::record)
+        .def("log", [](const Events& self, std::size_t first) {
+            std::vector<std::tuple<int, std::int64_t, double, std::array<Id, 4>>> rows;
+            for (std::size_t i = first; i < self.log.size(); ++i) {
+                const Event& event = self.log[i];
+                rows.emplace_back(static_cast<int>(event.kind), event.step, event.time, event.ids);
+            }
+            return rows;
+        });
+
+    const py::call_guard<py::gil_scoped_release> without_gil;
+    py::class_<Simulation>(module, "Simulation")
+        .def(py::init<Tissue&, Dynamics, std::uint64_t>(), py::keep_alive<1, 2>())
+        .def("set_dynamics", &Simulation::set_dynamics)
+        .def("run", &Simulation::run, without_gil)
+        .def("steps_until", &Simulation::steps_until)
+        .def("step", &Simulation::step)
+        .def("time", &Simulation::time)
+        .def("seed", &Simulation::seed)
+        .def("set_seed", &Simulation::set_seed)
+        .def("events", &Simulation::events, py::return_value_policy::reference_internal)
+        .def("energy", &Simulation::energy)
+        .def("cell_forces", as_array(&Simulation::cell_forces))
+        .def("ghost_forces", as_array(&Simulation::ghost_forces))
+        .def("torques", as_array(&Simulation::torques))
+        .def("stress", as_array(&Simulation::stress))
+        .def("pressure", as_array(&Simulation::pressure))
+        .def("stress_field",
+             [](Simulation& self, const Input<double>& places, double width) {
+                 return to_array(self.stress_field(to_points(places), width));
+             })
+        .def(
+            "minimize",
+            [](Simulation& self, double tolerance, std::int64_t max_steps,
+               const std::function<bool()>& interrupted) {
+                const Minimum found = self.minimize(tolerance, max_steps, interrupted);
+                return std::tuple(found.converged, found.max_force, found.energy, found.steps);
+            },
+            without_gil)
+        .def("divide",
+             [](Simulation& self, const Input<Id>& ids, DivisionAxis axis) {
+                 return to_array<Id>(self.divide(to_vector(ids), axis), {2});
+             })
+        .def("remove", [](Simulation& self, const Input<Id>& ids) { self.remove(to_vector(ids)); });
+}
+
+}  // namespace avmcore::bindings

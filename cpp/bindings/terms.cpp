@@ -1,0 +1,96 @@
+// The parameter objects: each becomes a function that checks its arguments and returns a term.
+#include "bindings.hpp"
+
+namespace avmcore::bindings {
+namespace {
+
+using Parameter = const CellParameter&;
+using Optional = const std::optional<CellParameter>&;
+
+template <class Parameters, class... Arguments>
+std::shared_ptr<Force> force(Arguments... arguments) {
+    return make_force(Parameters{arguments...});
+}
+
+template <class Parameters, class... Arguments>
+std::shared_ptr<Alignment> alignment(Arguments... arguments) {
+    return make_alignment(Parameters{arguments...});
+}
+
+template <class Parameters, class... Arguments>
+std::shared_ptr<PopulationRule> rule(Arguments... arguments) {
+    return make_rule(Parameters{arguments...});
+}
+
+template <class Parameters, class... Arguments>
+Parameters checked(Arguments... arguments) {
+    Parameters parameters{arguments...};
+    check(parameters);
+    return parameters;
+}
+
+void bind_forces(py::module_& module) {
+    const py::class_<Force, std::shared_ptr<Force>> term(module, "Force");
+    py::enum_<WallSide>(module, "WallSide")
+        .value("automatic", WallSide::automatic)
+        .value("inside", WallSide::inside)
+        .value("outside", WallSide::outside);
+    module.def("vertex_model", &force<VertexModel, Parameter, Parameter, Optional, Optional,
+                                      const decltype(VertexModel::pair_tension)&>);
+    module.def("soft_core", &force<SoftCore, double, double>);
+    module.def("boundary_tension", &force<BoundaryTension, double, double>);
+    module.def("boundary_bending", &force<BoundaryBending, double>);
+    module.def("self_propulsion", &force<SelfPropulsion, Parameter>);
+    module.def("boundary_pull", &force<BoundaryPull, double>);
+    module.def("external_force", &force<ExternalForce, Parameter, Parameter>);
+    module.def("wall", [](const std::vector<Input<double>>& outline, double stiffness,
+                          double margin, WallSide side) {
+        return make_force(Wall{to_loops(outline), stiffness, margin, side});
+    });
+    module.def(
+        "force_function", [](std::function<Input<double>(py::array_t<double>, double)> function) {
+            return make_force(
+                [function = std::move(function)](const std::vector<Vec2>& positions, double time) {
+                    const py::gil_scoped_acquire with_gil;
+                    return to_points(function(to_array(positions), time));
+                });
+        });
+}
+
+void bind_alignment(py::module_& module) {
+    const py::class_<Alignment, std::shared_ptr<Alignment>> term(module, "Alignment");
+    module.def("polar_alignment", &alignment<PolarAlignment, Parameter>);
+    module.def("nematic_alignment", &alignment<NematicAlignment, Parameter>);
+    module.def("velocity_alignment", &alignment<VelocityAlignment, Parameter, bool>);
+    module.def("shape_alignment", &alignment<ShapeAlignment, Parameter>);
+    module.def("field_alignment", &alignment<FieldAlignment, Parameter, Parameter>);
+}
+
+void bind_population(py::module_& module) {
+    const py::class_<PopulationRule, std::shared_ptr<PopulationRule>> term(module,
+                                                                           "PopulationRule");
+    py::enum_<DivisionAxis>(module, "DivisionAxis")
+        .value("polarity", DivisionAxis::polarity)
+        .value("long_axis", DivisionAxis::long_axis)
+        .value("random", DivisionAxis::random);
+    module.def("growth", &rule<Growth, Parameter>);
+    module.def("division", &rule<Division, Parameter, Parameter, std::int64_t, DivisionAxis>);
+    module.def("death", &rule<Death, Optional, Optional, Optional, std::int64_t>);
+}
+
+}  // namespace
+
+void bind_terms(py::module_& module) {
+    py::class_<Field>(module, "Field").def(py::init<std::string>());
+    bind_forces(module);
+    bind_alignment(module);
+    bind_population(module);
+    py::enum_<Scheme>(module, "Scheme").value("euler", Scheme::euler).value("heun", Scheme::heun);
+    py::class_<Brownian>(module, "Brownian")
+        .def(py::init(
+            &checked<Brownian, double, Parameter, Parameter, Parameter, Parameter, Scheme>));
+    py::class_<BoxStrain>(module, "BoxStrain")
+        .def(py::init(&checked<BoxStrain, double, double, double>));
+}
+
+}  // namespace avmcore::bindings

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <variant>
+
+namespace avmcore {
+
+/// Takes a parameter's value, cell by cell, from the tissue's field of this name.
+struct Field {
+    std::string name;
+};
+
+/// A value for each cell type.
+using ByType = std::map<std::string, double>;
+
+/// A parameter that may differ from cell to cell.
+using CellParameter = std::variant<double, ByType, Field>;
+
+}  // namespace avmcore

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+enum class EventKind : std::uint8_t { t1, division, death, ghost_added, ghost_removed };
+inline constexpr std::array event_names{"t1", "division", "death", "ghost_added", "ghost_removed"};
+
+/// One entry of the log. `ids` holds, padded with -1:
+/// - t1: the two cells that part, then the two that meet (-1 for a ghost);
+/// - division: the mother, then her daughters;
+/// - death: the cell.
+struct Event {
+    EventKind kind;
+    std::int64_t step;
+    double time;
+    std::array<Id, 4> ids;
+};
+
+/// What has happened in a run: counts always, and a log of the cells' events on request.
+struct Events {
+    std::array<std::int64_t, event_names.size()> counts{};
+    std::vector<Event> log;
+    bool record = false;
+    /// The stamp that new entries get.
+    std::int64_t step = 0;
+    double time = 0.0;
+
+    void count(EventKind kind) { ++counts[static_cast<std::size_t>(kind)]; }
+
+    void add(EventKind kind, std::array<Id, 4> ids) {
+        count(kind);
+        if (record) {
+            log.push_back({kind, step, time, ids});
+        }
+    }
+};
+
+}  // namespace avmcore

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+/// A central force between two points, as a part of the stress.
+struct Bond {
+    Index owner;     ///< the cell whose stress it counts towards, or `none`
+    Index from;      ///< the slot at one end
+    Vec2 along;      ///< the vector to the other end
+    double tension;  ///< the pull divided by the length
+};
+
+/// One term of the force on cells and ghosts. Lists are indexed by slot.
+class Force {
+public:
+    virtual ~Force() = default;
+
+    /// Called before each run or query, since the tissue may have changed. Throws
+    /// `std::invalid_argument` if the term does not fit it.
+    virtual void prepare(const TissueState& /*tissue*/) {}
+
+    virtual void add_forces(const TissueState& tissue, double time, std::vector<Vec2>& forces) = 0;
+
+    /// Whether the force is minus the gradient of `energy`. Only such terms are minimised.
+    [[nodiscard]] virtual bool is_conservative() const { return true; }
+    virtual double energy(const TissueState& /*tissue*/) { return 0.0; }
+
+    /// Terms that are part of the stress split their forces into bonds here.
+    virtual void for_each_bond(const TissueState& /*tissue*/,
+                               const std::function<void(const Bond&)>& /*visit*/) {}
+};
+
+}  // namespace avmcore

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+
+#include "avmcore/cell_parameter.hpp"
+
+namespace avmcore {
+
+enum class Scheme : std::uint8_t { euler, heun };
+
+/// dr = F/friction dt + sqrt(2 diffusion dt) xi, and likewise for the polarity with its torque.
+///
+/// Ghosts share a plain number. Otherwise they take the entry "boundary" of a per-type value, or
+/// else the default.
+struct Brownian {
+    double dt = 0.01;
+    CellParameter friction = 1.0;
+    CellParameter rotational_friction = 1.0;
+    CellParameter diffusion = 0.0;
+    CellParameter rotational_diffusion = 0.0;
+    Scheme scheme = Scheme::euler;
+};
+
+/// Deforms a periodic box, and the cells with it, at constant rates: Lx and Ly grow as
+/// exp(rate t), and the shear as `shear_rate` t.
+struct BoxStrain {
+    double shear_rate = 0.0;
+    double x_rate = 0.0;
+    double y_rate = 0.0;
+};
+
+/// Throws `std::invalid_argument` if a parameter is out of range.
+void check(const Brownian& parameters);
+void check(const BoxStrain& parameters);
+
+}  // namespace avmcore

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "avmcore/box.hpp"
+#include "avmcore/mesh.hpp"
+#include "avmcore/vec2.hpp"
+
+namespace avmcore {
+
+/// Cells count up from 0 and ghosts down from -1. An id is never reused.
+using Id = std::int64_t;
+
+/// The type code of ghosts, named "boundary".
+inline constexpr std::int32_t ghost_type = 0;
+
+/// The measures of a cell's polygon. They mean nothing for a ghost.
+struct Shape {
+    double area = 0.0;
+    double perimeter = 0.0;
+};
+
+/// Cells and ghosts together, one column per property. A point's row is its *slot*. Slots change
+/// whenever points come, go or are sorted; only ids last.
+struct Points {
+    std::vector<Vec2> position;     ///< never wrapped into a periodic box
+    std::vector<Vec2> destination;  ///< where the move under way ends
+    std::vector<Vec2> velocity;
+    std::vector<Shape> shape;
+    std::vector<double> polarity;
+    std::vector<double> target_area;
+    std::vector<double> birth_area;
+    std::vector<double> age;
+    std::vector<Id> id;
+    std::vector<Id> parent;
+    std::vector<std::int32_t> type;
+    std::vector<std::int32_t> pinned;  ///< 1 for pinned cells and for ghosts of fixed lines
+    std::vector<Index> line;           ///< a ghost's line; `none` for a cell
+    std::map<std::string, std::vector<double>> fields;
+
+    [[nodiscard]] Index size() const { return static_cast<Index>(position.size()); }
+    [[nodiscard]] bool is_cell(Index slot) const { return type[slot] != ghost_type; }
+
+    template <class Visit>
+    void for_each_column(Visit&& visit) {
+        visit(position);
+        visit(destination);
+        visit(velocity);
+        visit(shape);
+        visit(polarity);
+        visit(target_area);
+        visit(birth_area);
+        visit(age);
+        visit(id);
+        visit(parent);
+        visit(type);
+        visit(pinned);
+        visit(line);
+        for (auto& field : fields) {
+            visit(field.second);
+        }
+    }
+};
+
+/// A closed line of ghosts.
+struct Line {
+    Index first = none;     ///< the slot of the ghost that is listed first
+    bool fixed = false;     ///< its ghosts stay, and none is added or removed
+    bool reversed = false;  ///< the user listed it with the tissue on its right
+};
+
+/// All that a tissue is, in the layout the kernels work on. Forces read it; `Tissue` guards it.
+/// Between steps the mesh is Delaunay and `points.shape` is up to date.
+struct TissueState {
+    Points points;
+    Mesh mesh;
+    Box box;
+    std::vector<Line> lines;
+    std::vector<std::string> type_names{"boundary"};  ///< by type code
+
+    Index n_cells = 0;
+    Id next_cell_id = 0;
+    Id next_ghost_id = -1;
+    std::int64_t steps_lived = 0;
+    std::int64_t edits_since_sort = 0;
+    double area_per_point = 0.0;  ///< its root is the size of a cell
+    bool lines_unsettled = true;  ///< the next upkeep must look at every boundary edge
+    bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
+
+    /// The vector from slot `a` to slot `b`.
+    [[nodiscard]] Vec2 delta(Index a, Index b) const {
+        return box.delta(points.position[a], points.position[b]);
+    }
+
+    /// Calls `visit(before, ghost, after)` along a line, with the tissue on the left.
+    template <class Visit>
+    void for_each_ghost(const Line& line, Visit&& visit) const {
+        Index before = line.first;
+        Index ghost = mesh.to(mesh.line_edge(before));
+        while (true) {
+            const Index after = mesh.to(mesh.line_edge(ghost));
+            visit(before, ghost, after);
+            if (ghost == line.first) {
+                return;
+            }
+            before = ghost;
+            ghost = after;
+        }
+    }
+
+    /// The slots of all cells, in ascending id.
+    [[nodiscard]] std::vector<Index> cell_slots() const;
+    /// The slots of a line's ghosts, in the order that users see.
+    [[nodiscard]] std::vector<Index> ghost_slots(const Line& line) const;
+    /// The code of a type. Throws, naming `argument`, if the tissue has no such type.
+    [[nodiscard]] std::int32_t type_code(const std::string& name,
+                                         const std::string& argument) const;
+    /// For each type code, whether some point has it.
+    [[nodiscard]] std::vector<bool> types_in_use() const;
+    /// "cell 12" or "ghost 3 of boundary 0", for messages.
+    [[nodiscard]] std::string describe(Index slot) const;
+};
+
+}  // namespace avmcore

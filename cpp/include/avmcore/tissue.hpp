@@ -1,0 +1,146 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+/// Everything but the cell centres. Each per-cell list may instead hold one value for all, or be
+/// empty for the default.
+struct TissueOptions {
+    std::vector<Polygon> boundaries;   ///< ghost loops, either orientation, holes by nesting
+    Box box;                           ///< periodic, in place of `boundaries`
+    std::vector<std::string> types;    ///< default "cell"
+    std::vector<double> target_areas;  ///< default pi
+    std::vector<double> polarity;      ///< angles; default random
+    std::vector<bool> fixed_boundary;  ///< one for all loops or one per loop; default open
+    std::uint64_t seed = 0;            ///< for the random polarity
+};
+
+/// The cells' polygons: cell `i` has the counter-clockwise corners `vertices[indices[k]]` for
+/// `offsets[i] <= k < offsets[i + 1]`. Cells share vertices, except in a periodic box.
+struct Tessellation {
+    std::vector<Vec2> vertices;
+    std::vector<std::int64_t> indices;
+    std::vector<std::int64_t> offsets;
+};
+
+/// The sides of the cells' polygons, each once.
+struct Junctions {
+    std::vector<std::array<Id, 2>> ids;  ///< sorted; (lower, higher), or (cell, -1) at a ghost
+    std::vector<double> lengths;
+};
+
+/// The Delaunay mesh. Points are the cells in ascending id, then the ghosts, loop after loop.
+struct Triangles {
+    std::vector<Vec2> points;
+    std::vector<std::array<std::int64_t, 3>> corners;
+};
+
+/// Cells within boundary lines or a periodic box.
+///
+/// Per-cell lists are copies, in ascending id. A setter takes one value per cell, or one for all;
+/// if it throws `std::invalid_argument`, nothing has changed.
+class Tissue {
+public:
+    Tissue(const std::vector<Vec2>& positions, const TissueOptions& options);
+
+    [[nodiscard]] Index n_cells() const { return state_.n_cells; }
+    [[nodiscard]] std::vector<Id> ids() const { return per_cell(state_.points.id); }
+    /// The id of each cell's mother, or -1.
+    [[nodiscard]] std::vector<Id> parents() const { return per_cell(state_.points.parent); }
+    [[nodiscard]] std::vector<Vec2> positions() const;
+    [[nodiscard]] std::vector<Vec2> unwrapped_positions() const {
+        return per_cell(state_.points.position);
+    }
+    /// Noise-free, in the last step.
+    [[nodiscard]] std::vector<Vec2> velocities() const { return per_cell(state_.points.velocity); }
+    [[nodiscard]] std::vector<double> polarity() const { return per_cell(state_.points.polarity); }
+    [[nodiscard]] std::vector<double> target_areas() const {
+        return per_cell(state_.points.target_area);
+    }
+    /// The target area that a cell was born with and that her daughters will get.
+    [[nodiscard]] std::vector<double> birth_areas() const {
+        return per_cell(state_.points.birth_area);
+    }
+    [[nodiscard]] std::vector<double> ages() const { return per_cell(state_.points.age); }
+    [[nodiscard]] std::vector<std::int32_t> pinned() const {
+        return per_cell(state_.points.pinned);
+    }
+    /// Indices into `type_names()`.
+    [[nodiscard]] std::vector<std::int32_t> type_codes() const {
+        return per_cell(state_.points.type);
+    }
+    [[nodiscard]] const std::vector<std::string>& type_names() const { return state_.type_names; }
+    [[nodiscard]] std::vector<double> areas() const;
+    [[nodiscard]] std::vector<double> perimeters() const;
+    /// The sides of each polygon; at the rim, ghosts count.
+    [[nodiscard]] std::vector<std::int64_t> n_neighbors() const;
+    [[nodiscard]] Tessellation polygons() const;
+    [[nodiscard]] Junctions junctions() const;
+    [[nodiscard]] Triangles triangles() const;
+    [[nodiscard]] std::vector<Polygon> boundaries() const;
+    [[nodiscard]] std::vector<bool> fixed_boundary() const;
+    /// Whether fronts have run into each other, so that cells may overlap.
+    [[nodiscard]] bool boundaries_cross() const;
+    [[nodiscard]] const Box& box() const { return state_.box; }
+    [[nodiscard]] std::vector<std::string> field_names() const;
+    [[nodiscard]] std::vector<double> field(const std::string& name) const;
+
+    /// In a periodic box each cell goes to the image nearest to where it was.
+    void set_positions(const std::vector<Vec2>& positions);
+    /// Moves the ghosts, or replaces the lines if the numbers of loops or ghosts differ.
+    void set_boundaries(const std::vector<Polygon>& boundaries);
+    /// Deforms a periodic tissue affinely with its box.
+    void set_box(const Box& box);
+    void set_polarity(const std::vector<double>& angles);
+    /// Until the tissue's first step this sets the birth areas as well.
+    void set_target_areas(const std::vector<double>& areas);
+    void set_birth_areas(const std::vector<double>& areas);
+    void set_ages(const std::vector<double>& ages);
+    /// Pinned cells neither move nor divide of their own accord.
+    void set_pinned(const std::vector<bool>& pinned);
+    void set_types(const std::vector<std::string>& names);
+    /// Makes a type known before any cell has it, so that parameters may name it.
+    void add_type(const std::string& name);
+    void set_fixed_boundary(const std::vector<bool>& fixed);
+    void set_field(const std::string& name, const std::vector<double>& values);
+    void remove_field(const std::string& name);
+
+    /// Throws `SimulationError` unless every mesh invariant holds.
+    void validate() const;
+
+    [[nodiscard]] const TissueState& state() const { return state_; }
+    /// Goes up whenever the tissue may have changed.
+    [[nodiscard]] std::int64_t revision() const { return revision_; }
+
+    /// Picks the cells' entries, in ascending id, from a column that is indexed by slot.
+    template <class T>
+    [[nodiscard]] std::vector<T> per_cell(const std::vector<T>& column) const {
+        std::vector<T> values;
+        values.reserve(state_.n_cells);
+        for (const Index slot : cell_slots()) {
+            values.push_back(column[slot]);
+        }
+        return values;
+    }
+
+private:
+    friend class Simulation;
+
+    [[nodiscard]] const std::vector<Index>& cell_slots() const;
+    /// The state, for changes that may move cells to other slots.
+    TissueState& rearrange();
+    template <class T, class Value>
+    void assign(std::vector<T>& column, const std::vector<Value>& values);
+
+    TissueState state_;
+    std::int64_t revision_ = 0;
+    mutable std::vector<Index> cell_slots_;  ///< empty when out of date
+};
+
+}  // namespace avmcore

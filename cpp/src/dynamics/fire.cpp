@@ -1,0 +1,108 @@
+#include "dynamics/fire.hpp"
+
+#include <algorithm>
+
+#include "avmcore/errors.hpp"
+#include "dynamics/move.hpp"
+#include "support/checks.hpp"
+
+namespace avmcore {
+namespace {
+
+/// Sums the conservative forces on the points that can move, and returns the largest.
+double find_forces(const TissueState& state, const Dynamics& dynamics, std::vector<Vec2>& forces) {
+    forces.assign(state.points.size(), Vec2{});
+    for (const auto& force : dynamics.forces) {
+        if (force->is_conservative()) {
+            force->add_forces(state, 0.0, forces);
+        }
+    }
+    double largest = 0.0;
+    for (Index i = 0; i < state.points.size(); ++i) {
+        forces[i] = state.points.pinned[i] != 0 ? Vec2{} : forces[i];
+        if (!std::isfinite(norm2(forces[i]))) {
+            throw SimulationError(message("the force on ", state.describe(i),
+                                          " is not finite. Check the parameters"));
+        }
+        largest = std::max(largest, norm2(forces[i]));
+    }
+    return std::sqrt(largest);
+}
+
+double total_dot(const std::vector<Vec2>& a, const std::vector<Vec2>& b) {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        sum += dot(a[i], b[i]);
+    }
+    return sum;
+}
+
+/// The step size and steering of FIRE, with unit masses.
+class Controller {
+public:
+    explicit Controller(double longest_dt) : longest_dt_(longest_dt), dt_(0.1 * longest_dt) {}
+
+    [[nodiscard]] double dt() const { return dt_; }
+    /// At a kink of the energy the force never vanishes, and the step shrinks without end.
+    [[nodiscard]] bool is_stuck() const { return dt_ < 1e-7 * longest_dt_; }
+
+    void accelerate(std::vector<Vec2>& velocity, const std::vector<Vec2>& force) {
+        if (total_dot(force, velocity) < 0.0) {
+            std::fill(velocity.begin(), velocity.end(), Vec2{});
+            dt_ *= 0.5;
+            steering_ = first_steering;
+            downhill_steps_ = 0;
+        } else if (++downhill_steps_ > 5) {
+            dt_ = std::min(1.1 * dt_, longest_dt_);
+            steering_ *= 0.99;
+        }
+        const double turn =
+            steering_ * std::sqrt(total_dot(velocity, velocity) / total_dot(force, force));
+        for (std::size_t i = 0; i < velocity.size(); ++i) {
+            velocity[i] = (1.0 - steering_) * velocity[i] + (turn + dt_) * force[i];
+        }
+    }
+
+private:
+    static constexpr double first_steering = 0.1;
+    double longest_dt_;
+    double dt_;
+    double steering_ = first_steering;
+    std::int64_t downhill_steps_ = 0;
+};
+
+}  // namespace
+
+Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double tolerance,
+                         std::int64_t max_steps, const std::function<bool()>& interrupted) {
+    // A Brownian step is stable for stiffnesses up to friction/dt; this one then is too.
+    const auto* friction = std::get_if<double>(&dynamics.integrator.friction);
+    Controller fire(std::sqrt(dynamics.integrator.dt / (friction != nullptr ? *friction : 1.0)));
+
+    Points& points = state.points;
+    const auto halt = [&] { std::fill(points.velocity.begin(), points.velocity.end(), Vec2{}); };
+    halt();
+    settle_lines(state, nullptr);
+    std::vector<Vec2> force;
+    Minimum result;
+    for (;; ++result.steps) {
+        result.max_force = find_forces(state, dynamics, force);
+        result.converged = result.max_force <= tolerance;
+        if (result.converged || result.steps == max_steps || fire.is_stuck() ||
+            (result.steps % 16 == 0 && interrupted && interrupted())) {
+            break;
+        }
+        fire.accelerate(points.velocity, force);
+        const double top_speed = 0.05 * std::sqrt(state.area_per_point) / fire.dt();
+        for (Index i = 0; i < points.size(); ++i) {
+            Vec2& v = points.velocity[i];
+            v = norm2(v) > top_speed * top_speed ? (top_speed / norm(v)) * v : v;
+            points.destination[i] = points.position[i] + fire.dt() * v;
+        }
+        move_points(state, state.box, Upkeep::on, nullptr);
+    }
+    halt();
+    return result;
+}
+
+}  // namespace avmcore

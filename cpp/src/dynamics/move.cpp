@@ -1,0 +1,105 @@
+#include "dynamics/move.hpp"
+
+#include "avmcore/errors.hpp"
+#include "boundary/upkeep.hpp"
+#include "mesh/editor.hpp"
+#include "mesh/geometry.hpp"
+#include "mesh/rollback.hpp"
+#include "support/checks.hpp"
+
+namespace avmcore {
+namespace {
+
+void mend(TissueState& state, const Survey& survey, Upkeep upkeep, Events* events) {
+    Editor editor(state, events);
+    for (const Index h : survey.suspects) {
+        editor.inspect(h);
+    }
+    editor.restore_delaunay(true);
+    if (upkeep == Upkeep::on) {
+        keep_up_lines(editor);
+    }
+    editor.finish();
+}
+
+Box between(const Box& a, const Box& b, double fraction) {
+    if (a == b || fraction == 1.0) {
+        return b;
+    }
+    const auto mix = [&](double x, double y) { return x + fraction * (y - x); };
+    const double ly = mix(a.ly(), b.ly());
+    return {mix(a.lx(), b.lx()), ly, mix(a.shear() * a.ly(), b.shear() * b.ly()) / ly};
+}
+
+std::string explain(const TissueState& state, Index triangle) {
+    Index widest = 3 * triangle;
+    for (Index h = 3 * triangle; h < 3 * triangle + 3; ++h) {
+        const Wedge wedge(state, h);
+        if (!state.box.within(wedge.second - wedge.first, 0.5)) {
+            return message("the periodic box is too small: ", state.describe(state.mesh.from(h)),
+                           " has a neighbour more than half a box away. Use more cells");
+        }
+        widest = dot(wedge.first, wedge.second) < 0.0 ? h : widest;
+    }
+    const bool at_line = state.mesh.twins[widest] == none;
+    return message(state.describe(state.mesh.corners[widest]),
+                   at_line ? " would cross the boundary next to " : " would run into ",
+                   state.describe(state.mesh.from(widest)),
+                   ". Use a smaller dt, or a SoftCore to keep points apart");
+}
+
+void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* events) {
+    constexpr int most_tries = 2000;
+    constexpr double least_fraction = 1e-9;
+    Points& points = state.points;
+    double fraction = 1.0;  // of what is left of the way
+    for (int tries = 1;; ++tries) {
+        const std::vector<Vec2> start = points.position;
+        const Box start_box = state.box;
+        for (Index i = 0; i < points.size(); ++i) {
+            points.position[i] = fraction == 1.0
+                                     ? points.destination[i]
+                                     : start[i] + fraction * (points.destination[i] - start[i]);
+        }
+        state.box = between(start_box, box, fraction);
+        if (const Index bad = find_bad_triangle(state); bad != none) {
+            if (fraction < least_fraction || tries > most_tries) {
+                throw SimulationError(explain(state, bad));
+            }
+            points.position = start;
+            state.box = start_box;
+            fraction /= 2.0;
+            continue;
+        }
+        mend(state, measure(state), upkeep, events);
+        if (fraction == 1.0) {
+            return;
+        }
+        fraction *= 2.0;
+    }
+}
+
+}  // namespace
+
+void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events) {
+    const Box start_box = std::exchange(state.box, box);
+    state.points.position.swap(state.points.destination);
+    const Survey survey = measure(state);
+    // In a tight box a flip may fail, and only the slow way can undo that.
+    if (!survey.inverted && !state.box_is_tight) {
+        mend(state, survey, upkeep, events);
+        return;
+    }
+    state.points.position.swap(state.points.destination);
+    state.box = start_box;
+    measure(state);
+    all_or_nothing(state, events, [&] { move_in_pieces(state, box, upkeep, events); });
+}
+
+void settle_lines(TissueState& state, Events* events) {
+    if (state.lines_unsettled) {
+        mend(state, {}, Upkeep::on, events);
+    }
+}
+
+}  // namespace avmcore

@@ -1,0 +1,20 @@
+// Moving all points at once while the mesh stays Delaunay.
+#pragma once
+
+#include "avmcore/events.hpp"
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+enum class Upkeep : bool { off, on };
+
+/// Carries every point to its `destination` and the box to `box`, then flips edges and, if asked,
+/// adds and removes ghosts. A move that would invert a triangle is followed along its straight path
+/// in pieces, with flips in between. If that fails too, it throws `SimulationError` and changes
+/// nothing.
+void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events);
+
+/// Does the boundary upkeep that a new or edited tissue still owes.
+void settle_lines(TissueState& state, Events* events);
+
+}  // namespace avmcore

@@ -1,0 +1,214 @@
+#include "avmcore/simulation.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "avmcore/errors.hpp"
+#include "dynamics/fire.hpp"
+#include "dynamics/move.hpp"
+#include "dynamics/stepper.hpp"
+#include "forces/stress.hpp"
+#include "mesh/sorting.hpp"
+#include "population/fates.hpp"
+
+namespace avmcore {
+
+Simulation::Simulation(Tissue& tissue, Dynamics dynamics, std::uint64_t seed)
+    : tissue_(&tissue), seed_(seed) {
+    set_dynamics(std::move(dynamics));
+}
+
+Simulation::Simulation(Simulation&& other) noexcept = default;
+Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
+Simulation::~Simulation() = default;
+
+void Simulation::set_dynamics(Dynamics dynamics) {
+    auto stepper = std::make_unique<Stepper>(dynamics);
+    stepper->prepare(tissue_->state());
+    if (dynamics.integrator.dt != dynamics_.integrator.dt) {
+        origin_time_ = time();
+        origin_step_ = step_;
+    }
+    dynamics_ = std::move(dynamics);
+    stepper_ = std::move(stepper);
+}
+
+void Simulation::prepare() { stepper_->prepare(tissue_->state()); }
+
+double Simulation::time_at(std::int64_t step) const {
+    return origin_time_ + static_cast<double>(step - origin_step_) * dynamics_.integrator.dt;
+}
+
+double Simulation::time() const { return time_at(step_); }
+
+void Simulation::stamp_events(std::int64_t step) {
+    events_.step = step;
+    events_.time = time_at(step);
+}
+
+std::int64_t Simulation::steps_until(double until) const {
+    const double steps =
+        (checked("until", until, Range::finite) - time()) / dynamics_.integrator.dt;
+    if (steps > 1e18) {
+        reject("until = ", until, " is ", steps, " steps away, more than can be counted");
+    }
+    const double rounding = 1e-6 + 1e-14 * std::abs(until) / dynamics_.integrator.dt;
+    return static_cast<std::int64_t>(std::max(0.0, std::ceil(steps - rounding)));
+}
+
+void Simulation::run(std::int64_t steps) {
+    if (steps < 0) {
+        reject("steps must not be negative, but is ", steps);
+    }
+    prepare();
+    try {
+        for (std::int64_t done = 0; done < steps; ++done) {
+            take_step(tissue_->rearrange());
+        }
+    } catch (const SimulationError& error) {
+        tissue_->rearrange();
+        throw SimulationError(message("after step ", step_, " (t = ", time(), "), ", error.what()));
+    }
+}
+
+void Simulation::take_step(TissueState& state) {
+    const double dt = dynamics_.integrator.dt;
+    stamp_events(step_ + 1);
+    settle_lines(state, &events_);
+    stepper_->advance(state, time(), {seed_, Purpose::motion, step_}, events_);
+    // A force may have read the tissue during the step, and what it saw must not be kept.
+    tissue_->rearrange();
+    for (double& age : state.points.age) {
+        age += dt;
+    }
+    ++step_;
+    ++state.steps_lived;
+
+    Fates fates;
+    Moment moment{step_, dt, seed_};
+    for (const auto& rule : dynamics_.population) {
+        rule->apply(state, moment, fates);
+        moment.seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
+    }
+    carry_out(state, std::move(fates), {step_, dt, seed_}, events_);
+    sort_if_disordered(state);
+}
+
+double Simulation::energy() {
+    prepare();
+    double sum = 0.0;
+    for (const auto& force : dynamics_.forces) {
+        sum += force->energy(tissue_->state());
+    }
+    return sum;
+}
+
+std::vector<Vec2> Simulation::cell_forces() {
+    prepare();
+    return tissue_->per_cell(stepper_->forces(tissue_->state(), time()));
+}
+
+std::vector<Vec2> Simulation::ghost_forces() {
+    prepare();
+    const TissueState& state = tissue_->state();
+    const std::vector<Vec2>& all = stepper_->forces(state, time());
+    std::vector<Vec2> forces;
+    for (const Line& line : state.lines) {
+        for (const Index slot : state.ghost_slots(line)) {
+            forces.push_back(all[slot]);
+        }
+    }
+    return forces;
+}
+
+std::vector<double> Simulation::torques() {
+    prepare();
+    const std::vector<double>& all = stepper_->torques(tissue_->state(), time());
+    return all.empty() ? std::vector<double>(tissue_->n_cells(), 0.0) : tissue_->per_cell(all);
+}
+
+std::vector<Tensor> Simulation::stress() {
+    prepare();
+    return tissue_->per_cell(cell_stress(tissue_->state(), dynamics_.forces));
+}
+
+std::vector<double> Simulation::pressure() {
+    std::vector<double> pressures;
+    for (const Tensor& stress : stress()) {
+        pressures.push_back(-0.5 * (stress[0] + stress[3]));
+    }
+    return pressures;
+}
+
+std::vector<Tensor> Simulation::stress_field(const std::vector<Vec2>& places, double width) {
+    prepare();
+    return hardy_stress(tissue_->state(), dynamics_.forces, places, width);
+}
+
+Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
+                             const std::function<bool()>& interrupted) {
+    checked("tolerance", tolerance, Range::positive);
+    checked_interval("max_steps", max_steps);
+    prepare();
+    Minimum result =
+        minimize_by_fire(tissue_->rearrange(), dynamics_, tolerance, max_steps, interrupted);
+    result.energy = energy();
+    return result;
+}
+
+std::vector<Index> Simulation::slots_of(const std::vector<Id>& ids) const {
+    const std::vector<Index>& cells = tissue_->cell_slots();
+    const std::vector<Id>& id_of = tissue_->state().points.id;
+    std::vector<Index> slots;
+    for (const Id id : ids) {
+        const auto found =
+            std::lower_bound(cells.begin(), cells.end(), id,
+                             [&](Index slot, Id wanted) { return id_of[slot] < wanted; });
+        if (found == cells.end() || id_of[*found] != id) {
+            const bool gone = id >= 0 && id < tissue_->state().next_cell_id;
+            reject("there is no cell ", id,
+                   gone ? " any more: it has divided or died" : " in this tissue");
+        }
+        slots.push_back(*found);
+    }
+    std::vector<Id> sorted = ids;
+    std::sort(sorted.begin(), sorted.end());
+    if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end());
+        twice != sorted.end()) {
+        reject("cell ", *twice, " is listed twice");
+    }
+    return slots;
+}
+
+std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, DivisionAxis axis) {
+    Fates fates;
+    for (const Index slot : slots_of(ids)) {
+        fates.dividing.push_back({slot, axis});
+    }
+    const Id first = tissue_->state().next_cell_id;
+    stamp_events(step_);
+    carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
+              events_);
+
+    std::vector<Id> sorted = ids;
+    std::sort(sorted.begin(), sorted.end());
+    std::vector<std::array<Id, 2>> daughters;
+    for (const Id id : ids) {
+        const Id elder =
+            first + 2 * (std::lower_bound(sorted.begin(), sorted.end(), id) - sorted.begin());
+        daughters.push_back({elder, elder + 1});
+    }
+    return daughters;
+}
+
+void Simulation::remove(const std::vector<Id>& ids) {
+    Fates fates{slots_of(ids), {}};
+    if (static_cast<Index>(ids.size()) == tissue_->n_cells()) {
+        reject("cannot remove all ", ids.size(), " cells: a tissue needs at least one");
+    }
+    stamp_events(step_);
+    carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
+              events_);
+}
+
+}  // namespace avmcore

@@ -1,0 +1,94 @@
+#include <algorithm>
+#include <utility>
+
+#include "avmcore/forces.hpp"
+#include "support/cell_values.hpp"
+
+namespace avmcore {
+namespace {
+
+class ConstantForce final : public Force {
+public:
+    explicit ConstantForce(const ExternalForce& force)
+        : x_("ExternalForce: x", force.x, Range::finite),
+          y_("ExternalForce: y", force.y, Range::finite) {}
+
+    void prepare(const TissueState& tissue) override {
+        x_.prepare(tissue);
+        y_.prepare(tissue);
+    }
+
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
+        for_each_force(tissue, [&](Index i, Vec2 force) { forces[i] += force; });
+    }
+
+    double energy(const TissueState& tissue) override {
+        long double sum = 0.0;
+        for_each_force(tissue,
+                       [&](Index i, Vec2 force) { sum -= dot(force, tissue.points.position[i]); });
+        return static_cast<double>(sum);
+    }
+
+private:
+    template <class Visit>
+    void for_each_force(const TissueState& tissue, Visit visit) const {
+        const kernels::Values x = x_.view(tissue);
+        const kernels::Values y = y_.view(tissue);
+        for (Index i = 0; i < tissue.points.size(); ++i) {
+            visit(i, Vec2{value_at(x, tissue, i), value_at(y, tissue, i)});
+        }
+    }
+
+    CellValues x_;
+    CellValues y_;
+};
+
+class FunctionForce final : public Force {
+public:
+    explicit FunctionForce(ForceFunction function) : function_(std::move(function)) {
+        if (!function_) {
+            reject("ExternalForce: the function is empty");
+        }
+    }
+
+    [[nodiscard]] bool is_conservative() const override { return false; }
+
+    void add_forces(const TissueState& tissue, double time, std::vector<Vec2>& forces) override {
+        if (tissue.points.id != ids_) {
+            ids_ = tissue.points.id;
+            slots_ = tissue.cell_slots();
+        }
+        std::vector<Vec2> positions(slots_.size());
+        std::transform(slots_.begin(), slots_.end(), positions.begin(),
+                       [&](Index slot) { return tissue.box.wrap(tissue.points.position[slot]); });
+        const std::vector<Vec2> found = function_(positions, time);
+        if (found.size() != slots_.size()) {
+            reject("ExternalForce: the function returned ", found.size(), " forces for ",
+                   slots_.size(), " cells");
+        }
+        for (std::size_t i = 0; i < found.size(); ++i) {
+            if (!std::isfinite(found[i].x + found[i].y)) {
+                reject("ExternalForce: the function must return finite forces, but gave ", found[i],
+                       " for ", tissue.describe(slots_[i]));
+            }
+            forces[slots_[i]] += found[i];
+        }
+    }
+
+private:
+    ForceFunction function_;
+    std::vector<Id> ids_;  ///< by slot, when `slots_` was sorted
+    std::vector<Index> slots_;
+};
+
+}  // namespace
+
+std::shared_ptr<Force> make_force(const ExternalForce& parameters) {
+    return std::make_shared<ConstantForce>(parameters);
+}
+std::shared_ptr<Force> make_force(ForceFunction function) {
+    return std::make_shared<FunctionForce>(std::move(function));
+}
+
+}  // namespace avmcore

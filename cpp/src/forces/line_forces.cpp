@@ -1,0 +1,117 @@
+// The forces that act along boundary lines: tension, bending and pull.
+#include "avmcore/forces.hpp"
+#include "support/checks.hpp"
+
+namespace avmcore {
+namespace {
+
+/// A ghost with the edges that arrive and leave, walking with the tissue on the left.
+struct Joint {
+    Index before, ghost, after;
+    Vec2 in, out;
+
+    [[nodiscard]] double turning_angle() const { return std::atan2(cross(in, out), dot(in, out)); }
+};
+
+template <class Visit>
+void for_each_joint(const TissueState& tissue, Visit visit) {
+    for (const Line& line : tissue.lines) {
+        tissue.for_each_ghost(line, [&](Index before, Index ghost, Index after) {
+            visit(Joint{before, ghost, after, tissue.delta(before, ghost),
+                        tissue.delta(ghost, after)});
+        });
+    }
+}
+
+class TensionForce final : public Force {
+public:
+    explicit TensionForce(const BoundaryTension& tension)
+        : stiffness_(checked("BoundaryTension: stiffness", tension.stiffness, Range::non_negative)),
+          rest_length_(
+              checked("BoundaryTension: rest_length", tension.rest_length, Range::non_negative)) {}
+
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
+        for_each_joint(tissue, [&](const Joint& joint) {
+            const Vec2 pull = stiffness_ * (1.0 - rest_length_ / norm(joint.out)) * joint.out;
+            forces[joint.ghost] += pull;
+            forces[joint.after] -= pull;
+        });
+    }
+
+    double energy(const TissueState& tissue) override {
+        double sum = 0.0;
+        for_each_joint(tissue, [&](const Joint& joint) {
+            sum += std::pow(norm(joint.out) - rest_length_, 2);
+        });
+        return 0.5 * stiffness_ * sum;
+    }
+
+private:
+    double stiffness_;
+    double rest_length_;
+};
+
+class BendingForce final : public Force {
+public:
+    explicit BendingForce(const BoundaryBending& bending)
+        : stiffness_(
+              checked("BoundaryBending: stiffness", bending.stiffness, Range::non_negative)) {}
+
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
+        for_each_joint(tissue, [&](const Joint& joint) {
+            const double torque = stiffness_ * joint.turning_angle();
+            const Vec2 on_before = (-torque / norm2(joint.in)) * perp(joint.in);
+            const Vec2 on_after = (-torque / norm2(joint.out)) * perp(joint.out);
+            forces[joint.before] += on_before;
+            forces[joint.after] += on_after;
+            forces[joint.ghost] -= on_before + on_after;
+        });
+    }
+
+    double energy(const TissueState& tissue) override {
+        double sum = 0.0;
+        for_each_joint(tissue,
+                       [&](const Joint& joint) { sum += std::pow(joint.turning_angle(), 2); });
+        return 0.5 * stiffness_ * sum;
+    }
+
+private:
+    double stiffness_;
+};
+
+class PullForce final : public Force {
+public:
+    explicit PullForce(const BoundaryPull& pull)
+        : force_(checked("BoundaryPull: force", pull.force, Range::finite)) {}
+
+    [[nodiscard]] bool is_conservative() const override { return false; }
+
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
+        for_each_joint(tissue, [&](const Joint& joint) {
+            const Vec2 tangent = joint.in / norm(joint.in) + joint.out / norm(joint.out);
+            if (norm2(tangent) > 0.0) {
+                forces[joint.ghost] -= (force_ / norm(tangent)) * perp(tangent);
+            }
+        });
+    }
+
+private:
+    double force_;
+};
+
+}  // namespace
+
+std::shared_ptr<Force> make_force(const BoundaryTension& parameters) {
+    return std::make_shared<TensionForce>(parameters);
+}
+std::shared_ptr<Force> make_force(const BoundaryBending& parameters) {
+    return std::make_shared<BendingForce>(parameters);
+}
+std::shared_ptr<Force> make_force(const BoundaryPull& parameters) {
+    return std::make_shared<PullForce>(parameters);
+}
+
+}  // namespace avmcore

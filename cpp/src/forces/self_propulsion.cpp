@@ -1,0 +1,36 @@
+#include "avmcore/forces.hpp"
+#include "support/cell_values.hpp"
+
+namespace avmcore {
+namespace {
+
+class PropulsionForce final : public Force {
+public:
+    explicit PropulsionForce(const SelfPropulsion& propulsion)
+        : force_("SelfPropulsion: force", propulsion.force, Range::finite) {}
+
+    [[nodiscard]] bool is_conservative() const override { return false; }
+
+    void prepare(const TissueState& tissue) override { force_.prepare(tissue); }
+
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
+        if (!force_.is_zero()) {
+            const Points& points = tissue.points;
+            kernels::table().add_along_polarity(points.size(), points.type.data(),
+                                                points.polarity.data(), force_.view(tissue),
+                                                forces.data());
+        }
+    }
+
+private:
+    CellValues force_;
+};
+
+}  // namespace
+
+std::shared_ptr<Force> make_force(const SelfPropulsion& parameters) {
+    return std::make_shared<PropulsionForce>(parameters);
+}
+
+}  // namespace avmcore

@@ -1,0 +1,11 @@
+// Compiled once for each vector width, with AVMCORE_LEVEL and AVMCORE_LANES set by the build.
+#include "kernels/point_kernels.hpp"
+#include "kernels/triangle_kernels.hpp"
+
+namespace avmcore::kernels::AVMCORE_LEVEL {
+
+extern const Table compiled;
+const Table compiled{measure, cell_loads,     vertex_forces, add_along_polarity,
+                     advance, find_displaced, uniforms};
+
+}  // namespace avmcore::kernels::AVMCORE_LEVEL

@@ -1,0 +1,116 @@
+// The vectorised loops, and the table through which the rest of the core reaches them.
+//
+// Each kernel is written once and compiled for every vector width. All widths give the same bits:
+// nothing is fused or reassociated, and sums are taken in the order of the triangles.
+#pragma once
+
+#include <cstdint>
+
+#include "avmcore/state.hpp"
+#include "support/random.hpp"
+
+namespace avmcore::kernels {
+
+/// Beyond this the kernels' sine and cosine lose accuracy.
+inline constexpr double largest_angle = 1e8;
+
+/// A parameter as the kernels read it: `uniform`, or else `by_type[type]` or `by_slot[slot]` where
+/// one is given. Ghosts take `ghost`.
+struct Values {
+    double uniform = 0.0;
+    double ghost = 0.0;
+    const double* by_type = nullptr;
+    const double* by_slot = nullptr;
+};
+
+struct MeshView {
+    Index n_triangles;
+    const Index* corners;
+    const Index* twins;
+    const Vec2* position;
+    Box box;
+    Vec2 period;  ///< (lx, ly), or zero in the open plane
+};
+
+struct Measurement {
+    double area = 0.0;      ///< of all triangles; its last bits depend on the width
+    Index n_suspects = 0;   ///< edges that may not be Delaunay, and obtuse boundary edges
+    bool inverted = false;  ///< some triangle is flat, clockwise or not finite
+    bool tight = false;     ///< some edge spans a quarter of the periodic box
+};
+
+/// The derivatives of a cell's energy by its area and its perimeter.
+struct Load {
+    double pressure = 0.0;
+    double tension = 0.0;
+};
+
+struct LoadInput {
+    Index n_points;
+    const std::int32_t* type;
+    const Shape* shape;
+    const double* target_area;
+    Values area_modulus;
+    Values perimeter_modulus;
+    Values tension;  ///< the shape index instead, if `by_shape_index`
+    bool by_shape_index;
+};
+
+/// What pair tensions add to the summed tensions of an edge's two ends.
+struct PairInput {
+    const double* extra = nullptr;     ///< [n_types][n_types]; null if there are none
+    const double* replaces = nullptr;  ///< likewise; 1 where the ends' `own` tensions drop out
+    const double* own = nullptr;       ///< by slot; null unless tensions come from a field
+    const std::int32_t* type = nullptr;
+    std::int32_t n_types = 0;
+};
+
+struct MotionInput {
+    Index n_points;
+    const std::int32_t* type;
+    const std::int32_t* pinned;
+    const Id* id;
+    const Vec2* position;
+    const double* polarity;
+    const Vec2* force;
+    const double* torque;  ///< may be null
+    Values friction, rotational_friction;
+    Values diffusion, rotational_diffusion;
+    bool shakes, spins;  ///< whether either diffusion can be above zero
+    double dt;
+    Stream noise;
+};
+
+struct MotionOutput {
+    Vec2* position;
+    Vec2* velocity;  ///< may be the input's `force`
+    double* polarity;
+};
+
+struct Table {
+    /// Adds each triangle's share to its corners' `shape`. `suspects` has room for an entry per
+    /// triangle.
+    Measurement (*measure)(const MeshView& mesh, Shape* shape, Index* suspects);
+    void (*cell_loads)(const LoadInput& input, Load* loads);
+    /// Adds the forces of the vertex model to `force`.
+    void (*vertex_forces)(const MeshView& mesh, const Load* loads, const PairInput& pairs,
+                          Vec2* force);
+    /// Adds `strength * (cos polarity, sin polarity)` to `out`.
+    void (*add_along_polarity)(Index n_points, const std::int32_t* type, const double* polarity,
+                               const Values& strength, Vec2* out);
+    /// One Euler-Maruyama step. Returns whether every drift is below `sqrt(limit2)` and every
+    /// polarity below `largest_angle`.
+    bool (*advance)(const MotionInput& input, double limit2, const MotionOutput& output);
+    /// Lists the slots that are further than `sqrt(limit2)` from `reference`; returns how many.
+    Index (*find_displaced)(Index n_points, const Vec2* position, const Vec2* reference,
+                            double limit2, Index* slots);
+    /// `out[i] = uniform(stream, id[i])`.
+    void (*uniforms)(Index n_points, const Id* id, const Stream& stream, double* out);
+};
+
+/// The kernels for `simd_level()`.
+const Table& table();
+
+MeshView view_of(const TissueState& state);
+
+}  // namespace avmcore::kernels

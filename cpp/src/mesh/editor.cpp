@@ -1,0 +1,250 @@
+#include "mesh/editor.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <utility>
+
+#include "avmcore/errors.hpp"
+#include "mesh/geometry.hpp"
+#include "support/checks.hpp"
+
+namespace avmcore {
+namespace {
+
+/// A new point sits at the end of the arrays, far from its neighbours: as bad as several flips.
+constexpr int disorder_of_new_point = 8;
+
+/// Of the edges at `cell`, the one whose flip leaves a triangle of the Delaunay triangulation
+/// without the cell. On the paraboloid it is the convex ear whose plane passes lowest over the cell
+/// (Devillers, "On deletion in Delaunay triangulations", 2002).
+Index edge_of_lowest_ear(const TissueState& state, Index cell) {
+    const Mesh& mesh = state.mesh;
+    Index best = none;
+    double lowest = std::numeric_limits<double>::infinity();
+    mesh.for_each_corner(cell, [&](Index h) {
+        const Vec2 a = state.delta(cell, mesh.from(h));
+        const Vec2 b = state.delta(cell, mesh.to(h));
+        const Vec2 c = state.delta(cell, mesh.to(mesh.turn_left(h)));
+        const double twice_area = cross(b - a, c - b);
+        const double height =
+            (norm2(a) * cross(b, c) + norm2(b) * cross(c, a) + norm2(c) * cross(a, b)) / twice_area;
+        if (twice_area > 0.0 && (best == none || height < lowest)) {
+            lowest = height;
+            best = Mesh::next(h);
+        }
+    });
+    return best;
+}
+
+}  // namespace
+
+void Editor::touch(Index triangle) {
+    for (Index h = 3 * triangle; h < 3 * triangle + 3; ++h) {
+        changed_cells_.push_back(state_.mesh.corners[h]);
+    }
+}
+
+void Editor::flip(Index h) {
+    Mesh& mesh = state_.mesh;
+    const Index g = mesh.twins[h];
+    if (state_.box.periodic()) {
+        const Vec2 diagonal = state_.delta(mesh.corners[h], mesh.from(h)) +
+                              state_.delta(mesh.from(h), mesh.corners[g]);
+        if (!state_.box.within(diagonal, 0.5)) {
+            throw SimulationError(
+                message("the periodic box is too small: ", state_.describe(mesh.corners[h]),
+                        " has a neighbour more than half a box away. Use more cells"));
+        }
+        state_.box_is_tight = state_.box_is_tight || !state_.box.within(diagonal, 0.25);
+    }
+    touch(h / 3);
+    changed_cells_.push_back(mesh.corners[g]);
+    mesh.flip(h);
+    pending_.insert(pending_.end(), {h, Mesh::prev(h), g, Mesh::prev(g)});
+    ++state_.edits_since_sort;
+}
+
+void Editor::restore_delaunay(bool count_t1) {
+    const Mesh& mesh = state_.mesh;
+    const auto id = [&](Index slot) { return std::max<Id>(state_.points.id[slot], -1); };
+    while (!pending_.empty()) {
+        const Index h = pending_.back();
+        pending_.pop_back();
+        if (mesh.corners[h] == none) {
+            continue;
+        }
+        if (mesh.twins[h] == none) {
+            line_edges_.push_back(h);
+        } else if (!is_delaunay(state_, h)) {
+            const std::array ids{id(mesh.from(h)), id(mesh.to(h)), id(mesh.corners[h]),
+                                 id(mesh.corners[mesh.twins[h]])};
+            flip(h);
+            const bool has_cell = *std::max_element(ids.begin(), ids.end()) >= 0;
+            if (count_t1 && has_cell && events_ != nullptr) {
+                events_->add(EventKind::t1, ids);
+            }
+        }
+    }
+}
+
+std::vector<Index> Editor::take_line_edges() { return std::exchange(line_edges_, {}); }
+
+Index Editor::add_point(Index model, Vec2 position) {
+    Points& points = state_.points;
+    const Index slot = points.size();
+    points.for_each_column([&](auto& column) { column.push_back(column[model]); });
+    state_.mesh.anchors.push_back(none);
+    points.position[slot] = position;
+    points.destination[slot] = position;
+    if (points.is_cell(slot)) {
+        points.id[slot] = state_.next_cell_id++;
+        ++state_.n_cells;
+    } else {
+        points.id[slot] = state_.next_ghost_id--;
+    }
+    state_.edits_since_sort += disorder_of_new_point;
+    return slot;
+}
+
+void Editor::insert(Index point, Index triangle) {
+    state_.mesh.split(triangle, point);
+    state_.mesh.for_each_corner(point, [&](Index h) {
+        touch(h / 3);
+        inspect(h);
+    });
+    restore_delaunay();
+}
+
+void Editor::erase_cell(Index cell) {
+    Mesh& mesh = state_.mesh;
+    int degree = 0;
+    mesh.for_each_corner(cell, [&](Index) { ++degree; });
+    for (; degree > 3; --degree) {
+        flip(edge_of_lowest_ear(state_, cell));
+    }
+    const Index kept = mesh.anchors[cell];
+    removed_triangles_.insert(removed_triangles_.end(),
+                              {mesh.turn_left(kept) / 3, mesh.turn_right(kept) / 3});
+    mesh.merge(cell);
+    removed_points_.push_back(cell);
+    --state_.n_cells;
+    touch(kept / 3);
+    pending_.insert(pending_.end(), {kept, Mesh::next(kept), Mesh::prev(kept)});
+    restore_delaunay();
+}
+
+void Editor::extend_line(Index h, Index ghost) {
+    state_.mesh.attach(h, ghost);
+    flip(h);
+}
+
+void Editor::cut_ear(Index triangle) {
+    Mesh& mesh = state_.mesh;
+    const Index h = 3 * triangle;
+    const std::array ghosts{mesh.corners[h], mesh.corners[h + 1], mesh.corners[h + 2]};
+    const Index base = std::max({mesh.twins[h], mesh.twins[h + 1], mesh.twins[h + 2]});
+    const Index line = state_.points.line[ghosts[0]];
+    mesh.detach(triangle);
+    removed_triangles_.push_back(triangle);
+    for (const Index ghost : ghosts) {
+        if (mesh.anchors[ghost] == none) {
+            removed_points_.push_back(ghost);
+            if (events_ != nullptr) {
+                events_->count(EventKind::ghost_removed);
+            }
+        }
+    }
+    if (base == none) {
+        remove_line(line);
+        return;
+    }
+    if (mesh.anchors[state_.lines[line].first] == none) {
+        state_.lines[line].first = mesh.to(base);
+    }
+    inspect(base);
+}
+
+void Editor::remove_line(Index line) {
+    state_.lines.erase(state_.lines.begin() + line);
+    for (Index& later : state_.points.line) {
+        later -= static_cast<Index>(later > line);
+    }
+}
+
+Index Editor::locate(Index point, Vec2 offset) const {
+    const Mesh& mesh = state_.mesh;
+    // Start in the wedge that holds the direction, then step over any edge that hides the place.
+    // Such a walk ends in a Delaunay triangulation; the count guards against rounding.
+    Index triangle = mesh.anchors[point] / 3;
+    mesh.for_each_corner(point, [&](Index h) {
+        const Wedge wedge(state_, h);
+        if (cross(wedge.first, offset) >= 0.0 && cross(offset, wedge.second) >= 0.0) {
+            triangle = h / 3;
+        }
+    });
+    const Vec2 place = state_.points.position[point] + offset;
+    const auto side = [&](Index h) {
+        return cross(state_.box.delta(place, state_.points.position[mesh.from(h)]),
+                     state_.box.delta(place, state_.points.position[mesh.to(h)]));
+    };
+    for (Index walked = 0; walked <= mesh.n_triangles(); ++walked) {
+        Index exit = 3 * triangle;
+        while (exit < 3 * triangle + 3 && side(exit) >= 0.0) {
+            ++exit;
+        }
+        if (exit == 3 * triangle + 3) {
+            return triangle;
+        }
+        if (mesh.twins[exit] == none) {
+            break;
+        }
+        triangle = mesh.twins[exit] / 3;
+    }
+    return none;
+}
+
+void Editor::finish() {
+    Mesh& mesh = state_.mesh;
+    Points& points = state_.points;
+
+    // From the back, so that whatever moves into a gap is alive.
+    std::sort(removed_triangles_.begin(), removed_triangles_.end(), std::greater<>());
+    for (const Index triangle : removed_triangles_) {
+        mesh.fill_gap(triangle);
+        if (triangle < mesh.n_triangles()) {
+            touch(triangle);  // its corners now sum their triangles in another order
+        }
+    }
+
+    std::sort(changed_cells_.begin(), changed_cells_.end());
+    changed_cells_.erase(std::unique(changed_cells_.begin(), changed_cells_.end()),
+                         changed_cells_.end());
+    for (const Index slot : changed_cells_) {
+        if (points.is_cell(slot) && mesh.anchors[slot] != none) {
+            measure_cell(state_, slot);
+        }
+    }
+
+    std::sort(removed_points_.begin(), removed_points_.end(), std::greater<>());
+    for (const Index gap : removed_points_) {
+        const Index last = points.size() - 1;
+        if (gap != last) {
+            mesh.rename(last, gap);
+            if (!points.is_cell(last) && state_.lines[points.line[last]].first == last) {
+                state_.lines[points.line[last]].first = gap;
+            }
+        }
+        mesh.anchors.pop_back();
+        points.for_each_column([&](auto& column) {
+            column[gap] = column.back();
+            column.pop_back();
+        });
+    }
+    removed_triangles_.clear();
+    removed_points_.clear();
+    changed_cells_.clear();
+    line_edges_.clear();
+}
+
+}  // namespace avmcore

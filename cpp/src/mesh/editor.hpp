@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "avmcore/events.hpp"
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+/// A batch of local edits to a tissue, at a cost that does not depend on its size.
+///
+/// Slots keep their meaning until `finish`, which closes the gaps that removals left and measures
+/// the cells whose polygons changed.
+class Editor {
+public:
+    /// `events` may be null.
+    Editor(TissueState& state, Events* events) : state_(state), events_(events) {}
+
+    [[nodiscard]] TissueState& state() const { return state_; }
+    [[nodiscard]] Events* events() const { return events_; }
+
+    /// Queues a half-edge for `restore_delaunay`.
+    void inspect(Index h) { pending_.push_back(h); }
+    /// Flips queued edges until none needs it. With `count_t1`, reports the flips as T1 events.
+    void restore_delaunay(bool count_t1 = false);
+    /// Hands over the boundary half-edges that `restore_delaunay` has come across. Some may since
+    /// have been removed or become inner edges.
+    std::vector<Index> take_line_edges();
+
+    /// Adds an unconnected point with a new id and the other properties of `model`.
+    Index add_point(Index model, Vec2 position);
+    /// Connects `point`, which lies in `triangle`, and restores the Delaunay property.
+    void insert(Index point, Index triangle);
+    /// Removes a cell and restores the Delaunay property.
+    void erase_cell(Index cell);
+    /// Puts the unconnected `ghost` between the ends of the boundary edge `h`, joined to the point
+    /// that faces that edge.
+    void extend_line(Index h, Index ghost);
+    /// Removes a triangle with two or three boundary edges, and the ghosts that only it held.
+    void cut_ear(Index triangle);
+
+    /// The triangle that holds the place `offset` away from `point`; `none` if it is over a line.
+    [[nodiscard]] Index locate(Index point, Vec2 offset) const;
+
+    void finish();
+
+private:
+    void flip(Index h);
+    void touch(Index triangle);
+    void remove_line(Index line);
+
+    TissueState& state_;
+    Events* events_;
+    std::vector<Index> pending_;
+    std::vector<Index> line_edges_;
+    std::vector<Index> changed_cells_;
+    std::vector<Index> removed_points_;
+    std::vector<Index> removed_triangles_;
+};
+
+}  // namespace avmcore

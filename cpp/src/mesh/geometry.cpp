@@ -1,0 +1,108 @@
+#include "mesh/geometry.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "kernels/kernels.hpp"
+
+namespace avmcore {
+
+kernels::Triangle<double> triangle_at(const TissueState& state, Index triangle) {
+    const auto edges = kernels::for_three([&](int k) {
+        const Index h = 3 * triangle + k;
+        const Vec2 edge = state.delta(state.mesh.from(h), state.mesh.to(h));
+        return kernels::Pair<double>{edge.x, edge.y};
+    });
+    return {edges, [](double x) { return std::sqrt(x); }};
+}
+
+bool is_delaunay(const TissueState& state, Index h) {
+    // The sine of the sum of the two opposite angles has the sign of the sum of their cotangents,
+    // and stays accurate when a triangle is flat.
+    constexpr double tolerance = 1e-13;
+    const Wedge a(state, h);
+    const Wedge b(state, state.mesh.twins[h]);
+    const double sine = dot(a.first, a.second) * cross(b.first, b.second) +
+                        dot(b.first, b.second) * cross(a.first, a.second);
+    return sine >= 0.0 || -sine <= tolerance * std::sqrt(norm2(a.first) * norm2(a.second)) *
+                                       std::sqrt(norm2(b.first) * norm2(b.second));
+}
+
+namespace {
+
+double cotangent_sum(const TissueState& state, Index h) {
+    return Wedge(state, h).cotangent() + Wedge(state, state.mesh.twins[h]).cotangent();
+}
+
+}  // namespace
+
+double junction_length(const TissueState& state, Index h) {
+    return 0.5 * norm(state.delta(state.mesh.from(h), state.mesh.to(h))) * cotangent_sum(state, h);
+}
+
+bool has_junction(const TissueState& state, Index h) { return cotangent_sum(state, h) > 1e-9; }
+
+Vec2 long_axis(const TissueState& state, Index cell) {
+    Vec2 doubled;  // (xx - yy, 2 xy): it points at twice the angle of the axis
+    double trace = 0.0;
+    Vec2 last = Wedge(state, state.mesh.turn_right(state.mesh.anchors[cell])).circumcentre();
+    state.mesh.for_each_corner(cell, [&](Index h) {
+        const Vec2 vertex = Wedge(state, h).circumcentre();
+        const Vec2 side = vertex - std::exchange(last, vertex);
+        doubled += {side.x * side.x - side.y * side.y, 2.0 * side.x * side.y};
+        trace += norm2(side);
+    });
+    const double size = norm(doubled);
+    if (size <= 1e-9 * trace) {
+        return {};
+    }
+    const Vec2 axis =
+        doubled.x >= 0.0 ? Vec2{size + doubled.x, doubled.y} : Vec2{doubled.y, size - doubled.x};
+    return axis / norm(axis);
+}
+
+Survey measure(TissueState& state) {
+    std::vector<Shape>& shape = state.points.shape;
+    std::fill(shape.begin(), shape.end(), Shape{});
+    // Left uninitialised: only the few entries in use are ever touched.
+    const std::unique_ptr<Index[]> suspects(new Index[state.mesh.n_triangles()]);
+    const kernels::Measurement found =
+        kernels::table().measure(kernels::view_of(state), shape.data(), suspects.get());
+    state.box_is_tight = found.tight;
+    state.area_per_point = 2.0 * found.area / state.mesh.n_triangles();
+    return {{suspects.get(), suspects.get() + found.n_suspects}, found.area, found.inverted};
+}
+
+bool covers_box_once(const TissueState& state, const Survey& survey) {
+    const double area = state.box.lx() * state.box.ly();
+    return !state.box.periodic() || std::abs(survey.area - area) < 1e-6 * area;
+}
+
+void measure_cell(TissueState& state, Index cell) {
+    std::vector<Index> corners;
+    corners.reserve(12);
+    state.mesh.for_each_corner(cell, [&](Index h) { corners.push_back(h); });
+    std::sort(corners.begin(), corners.end());  // the order in which the kernel sums
+    Shape shape;
+    for (const Index h : corners) {
+        const auto triangle = triangle_at(state, h / 3);
+        const auto share = triangle.shares(triangle.cotangents())[h % 3];
+        shape.area += share.x;
+        shape.perimeter += share.y;
+    }
+    state.points.shape[cell] = shape;
+}
+
+Index find_bad_triangle(const TissueState& state) {
+    for (Index t = 0; t < state.mesh.n_triangles(); ++t) {
+        const Wedge wedge(state, 3 * t + 2);
+        const bool upright = cross(wedge.first, wedge.second) > 0.0;
+        if (!upright || !state.box.within(wedge.second - wedge.first, 0.5)) {
+            return t;
+        }
+    }
+    return none;
+}
+
+}  // namespace avmcore

@@ -1,0 +1,114 @@
+#include "population/fates.hpp"
+
+#include <algorithm>
+
+#include "avmcore/errors.hpp"
+#include "boundary/upkeep.hpp"
+#include "mesh/geometry.hpp"
+#include "mesh/rollback.hpp"
+#include "support/checks.hpp"
+#include "support/random.hpp"
+
+namespace avmcore {
+namespace {
+
+Vec2 division_direction(const TissueState& state, const Fates::Mother& mother,
+                        const Moment& moment) {
+    if (mother.axis == DivisionAxis::random) {
+        return unit_vector(2.0 * pi *
+                           uniform({moment.seed, Purpose::division_axis, moment.step},
+                                   state.points.id[mother.slot]));
+    }
+    const Vec2 axis =
+        mother.axis == DivisionAxis::long_axis ? long_axis(state, mother.slot) : Vec2{};
+    return norm2(axis) > 0.0 ? axis : unit_vector(state.points.polarity[mother.slot]);
+}
+
+/// From the mother to either daughter: at most this share of the way to the side of her polygon,
+/// and to the boundary.
+Vec2 daughter_offset(const Editor& editor, Index mother, Vec2 direction) {
+    constexpr double share = 0.75;
+    const TissueState& state = editor.state();
+    double reach = 0.25 * std::sqrt(state.points.birth_area[mother] / pi) / share;
+    state.mesh.for_each_corner(mother, [&](Index h) {
+        const Vec2 neighbor = state.delta(mother, state.mesh.from(h));
+        if (2.0 * reach * std::abs(dot(neighbor, direction)) > norm2(neighbor)) {
+            reach = 0.5 * norm2(neighbor) / std::abs(dot(neighbor, direction));
+        }
+    });
+    while (reach > 0.0 && (editor.locate(mother, reach * direction) == none ||
+                           editor.locate(mother, -reach * direction) == none)) {
+        reach /= 2.0;
+    }
+    return (share * reach) * direction;
+}
+
+void divide_cell(Editor& editor, Index mother, Vec2 direction, Events& events) {
+    Points& points = editor.state().points;
+    const Vec2 offset = daughter_offset(editor, mother, direction);
+    const Id first = editor.state().next_cell_id;
+    for (const Vec2 side : {offset, -offset}) {
+        const Index triangle = editor.locate(mother, side);
+        const Index daughter = editor.add_point(mother, points.position[mother] + side);
+        points.parent[daughter] = points.id[mother];
+        points.target_area[daughter] = points.birth_area[mother];
+        points.age[daughter] = 0.0;
+        editor.insert(daughter, triangle);
+    }
+    editor.erase_cell(mother);
+    events.add(EventKind::division, {points.id[mother], first, first + 1, -1});
+}
+
+void edit(TissueState& state, const Fates& fates, const Moment& moment, Events& events) {
+    Editor editor(state, &events);
+    for (const Index cell : fates.dying) {
+        editor.erase_cell(cell);
+        events.add(EventKind::death, {state.points.id[cell], -1, -1, -1});
+    }
+    // Axes first: one division must not turn the next.
+    std::vector<Vec2> directions(fates.dividing.size());
+    for (std::size_t i = 0; i < directions.size(); ++i) {
+        if (state.mesh.anchors[fates.dividing[i].slot] != none) {
+            directions[i] = division_direction(state, fates.dividing[i], moment);
+        }
+    }
+    for (std::size_t i = 0; i < directions.size(); ++i) {
+        if (state.mesh.anchors[fates.dividing[i].slot] != none) {
+            divide_cell(editor, fates.dividing[i].slot, directions[i], events);
+        }
+    }
+    keep_up_lines(editor);
+    editor.finish();
+}
+
+}  // namespace
+
+void carry_out(TissueState& state, Fates fates, const Moment& moment, Events& events) {
+    if (fates.dying.empty() && fates.dividing.empty()) {
+        return;
+    }
+    const std::vector<Id>& id = state.points.id;
+    std::sort(fates.dying.begin(), fates.dying.end(),
+              [&](Index a, Index b) { return id[a] < id[b]; });
+    fates.dying.erase(std::unique(fates.dying.begin(), fates.dying.end()), fates.dying.end());
+    std::stable_sort(fates.dividing.begin(), fates.dividing.end(),
+                     [&](const auto& a, const auto& b) { return id[a.slot] < id[b.slot]; });
+    if (static_cast<Index>(fates.dying.size()) == state.n_cells) {
+        throw SimulationError(
+            message("no cells would be left: the last ", state.n_cells, " are due to die"));
+    }
+    if (state.n_cells + static_cast<std::int64_t>(fates.dividing.size()) > most_cells) {
+        throw SimulationError(
+            message("the tissue would outgrow the limit of ", most_cells, " cells"));
+    }
+    // Only in a periodic box can an edit fail: when a gap makes an edge span half of it.
+    const double gap =
+        3.0 * std::sqrt(state.area_per_point) * static_cast<double>(fates.dying.size() + 1);
+    if (state.box_is_tight || !state.box.within({gap, gap}, 0.25)) {
+        all_or_nothing(state, &events, [&] { edit(state, fates, moment, events); });
+    } else {
+        edit(state, fates, moment, events);
+    }
+}
+
+}  // namespace avmcore

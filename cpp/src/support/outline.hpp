@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "avmcore/mesh.hpp"
+#include "support/bounds.hpp"
+
+namespace avmcore {
+
+/// Positive for a counter-clockwise polygon.
+double signed_area(const Polygon& polygon);
+
+/// Checks the corners of closed loops, which messages call "`noun` 0", "`noun` 1" and so on, and
+/// drops a last corner that repeats the first.
+std::vector<Polygon> checked_loops(std::vector<Polygon> loops, const std::string& noun,
+                                   const std::string& corner_noun);
+
+/// The region inside a set of closed loops, holes by nesting, with its edges in bins for quick
+/// queries.
+class Outline {
+public:
+    struct Edge {
+        Vec2 from, to;
+        Index loop, corner;
+    };
+    struct Crossing {
+        Edge first, second;
+    };
+
+    /// `nearest` is quick for places within `reach` of an edge.
+    Outline(const std::vector<Polygon>& loops, double reach);
+
+    [[nodiscard]] const Bounds& bounds() const { return bounds_; }
+    [[nodiscard]] bool contains(Vec2 place) const;
+    /// The nearest point on an edge, if there is one within `reach`.
+    [[nodiscard]] std::optional<Vec2> nearest_within_reach(Vec2 place) const;
+    [[nodiscard]] Vec2 nearest(Vec2 place) const;
+    /// Whether a loop runs with the region on its left.
+    [[nodiscard]] bool has_inside_on_left(Index loop) const;
+    /// Two edges that cross, if any do.
+    [[nodiscard]] std::optional<Crossing> find_crossing() const;
+    /// Throws if two edges cross, calling the loops "`noun` 0" and so on.
+    void reject_crossing(const std::string& noun) const;
+
+private:
+    [[nodiscard]] int column_of(double x) const;
+    [[nodiscard]] int row_of(double y) const;
+    [[nodiscard]] bool odd_crossings(Vec2 place, Index skipped_loop) const;
+
+    double reach_;
+    Bounds bounds_;
+    double bin_size_ = 0.0;
+    int n_columns_ = 0;
+    int n_rows_ = 0;
+    std::vector<Edge> edges_;
+    std::vector<std::pair<Vec2, double>> loops_;  ///< a corner and the signed area of each
+    std::vector<std::vector<Index>> bins_;        ///< the edges within reach of each bin
+    std::vector<std::vector<Index>> rows_;        ///< the edges that enter each row of bins
+    std::vector<char> bin_inside_;                ///< valid for empty bins
+};
+
+}  // namespace avmcore

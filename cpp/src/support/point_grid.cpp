@@ -1,0 +1,53 @@
+#include "support/point_grid.hpp"
+
+#include <cmath>
+
+namespace avmcore {
+
+PointGrid::PointGrid(const Box& box, const Bounds& bounds, double reach, Index n_points) {
+    // No more than a few bins a point. In the open plane the bins keep their size and wrap sooner.
+    const double most = 4.0 * n_points + 16.0;
+    const Vec2 span = box.periodic() ? Vec2{box.lx() / std::hypot(1.0, box.shear()), box.ly()}
+                                     : bounds.size() + Vec2{3.0 * reach, 3.0 * reach};
+    Vec2 count{std::clamp(span.x / reach, 1.0, most), std::clamp(span.y / reach, 1.0, most)};
+    count = std::min(1.0, std::sqrt(most / (count.x * count.y))) * count;
+    columns_ = std::max(1, static_cast<int>(count.x));
+    rows_ = std::max(1, static_cast<int>(count.y));
+    const double side =
+        std::clamp(std::max(reach, std::min(span.x / columns_, 4.0 * reach)), 1e-100, 1e20);
+    period_ = box.periodic() ? box : Box(columns_ * side, rows_ * side);
+    first_.assign(static_cast<std::size_t>(columns_) * rows_, none);
+    next_.reserve(n_points);
+}
+
+PointGrid::Bin PointGrid::bin_of(Vec2 position) const {
+    const Vec2 f = period_.to_fractions(position);
+    const auto bin = [](double fraction, int count) {
+        return std::min(static_cast<int>((fraction - std::floor(fraction)) * count), count - 1);
+    };
+    return {bin(f.x, columns_), bin(f.y, rows_)};
+}
+
+Index& PointGrid::head(Vec2 position) {
+    const Bin bin = bin_of(position);
+    return first_[bin.row * columns_ + bin.column];
+}
+
+void PointGrid::insert(Index point, Vec2 position) {
+    if (point >= static_cast<Index>(next_.size())) {
+        next_.resize(point + 1, none);
+    }
+    Index& first = head(position);
+    next_[point] = first;
+    first = point;
+}
+
+void PointGrid::remove(Index point, Vec2 position) {
+    Index* link = &head(position);
+    while (*link != point) {
+        link = &next_[*link];
+    }
+    *link = next_[point];
+}
+
+}  // namespace avmcore

@@ -1,0 +1,68 @@
+// Counter-based random numbers: Philox4x32-10 (Salmon, Moraes, Dror and Shaw, SC'11).
+// A number is a function of (seed, purpose, step, id), so no order of evaluation can change it.
+#pragma once
+
+#include <cstdint>
+
+namespace avmcore {
+
+/// Every use of random numbers. The values are part of a run's identity: only append.
+enum class Purpose : std::uint8_t {
+    motion,
+    division,
+    division_axis,
+    death,
+    initial_polarity,
+    packing_site,
+    packing_radius,
+    type_assignment,
+    tie_break,
+};
+
+/// All of a random number's address but the id.
+struct Stream {
+    std::uint64_t seed;
+    Purpose purpose;
+    std::int64_t step;
+};
+
+/// Four random 32-bit words, each in a 64-bit integer or a SIMD batch of them.
+template <class Word>
+struct RandomWords {
+    Word a, b, c, d;
+};
+
+/// `multiply(word, constant)` must give the 64-bit product of two 32-bit values.
+template <class Word, class Multiply>
+RandomWords<Word> philox(const Stream& stream, Word id, Multiply multiply) {
+    constexpr std::uint64_t low = 0xFFFFFFFFU;
+    const auto step = static_cast<std::uint64_t>(stream.step);
+    const auto purpose = static_cast<std::uint64_t>(stream.purpose);
+    RandomWords<Word> w{id & low, id >> 32U, Word{} + (step & low),
+                        Word{} + ((step >> 32U) | (purpose << 24U))};
+    std::uint64_t key0 = stream.seed & low;
+    std::uint64_t key1 = stream.seed >> 32U;
+    // The upper halves carry junk until the end: `multiply` ignores them.
+#pragma GCC unroll 10
+    for (int round = 0; round < 10; ++round) {
+        const Word first = multiply(w.a, 0xD2511F53U);
+        const Word second = multiply(w.c, 0xCD9E8D57U);
+        w = {(second >> 32U) ^ w.b ^ key0, second, (first >> 32U) ^ w.d ^ key1, first};
+        key0 += 0x9E3779B9U;
+        key1 += 0xBB67AE85U;
+    }
+    return {w.a & low, w.b & low, w.c & low, w.d & low};
+}
+
+inline RandomWords<std::uint64_t> random_words(const Stream& stream, std::int64_t id) {
+    return philox(stream, static_cast<std::uint64_t>(id),
+                  [](std::uint64_t a, std::uint32_t b) { return (a & 0xFFFFFFFFU) * b; });
+}
+
+/// A number in [0, 1) with 52 random bits.
+inline double uniform(const Stream& stream, std::int64_t id) {
+    const auto words = random_words(stream, id);
+    return static_cast<double>((words.a << 20U) | (words.b >> 12U)) * 0x1p-52;
+}
+
+}  // namespace avmcore

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "avmcore/state.hpp"
+
+namespace avmcore {
+
+/// Replaces all ghosts by `boundaries`, which is empty in a periodic box, and builds the mesh.
+/// Lines keep their `fixed` flags by number.
+void enclose(TissueState& state, const std::vector<Polygon>& boundaries);
+
+}  // namespace avmcore
