@@ -1,0 +1,71 @@
+"""Epithelial tissue simulation by the Active Vertex Model."""
+
+from . import analysis
+from ._core import SimulationError, simd_level, simd_levels
+from .alignment import (
+    FieldAlignment,
+    NematicAlignment,
+    PolarAlignment,
+    ShapeAlignment,
+    VelocityAlignment,
+)
+from .events import Event, Events
+from .forces import (
+    BoundaryBending,
+    BoundaryPull,
+    BoundaryTension,
+    ExternalForce,
+    SelfPropulsion,
+    SoftCore,
+    VertexModel,
+    Wall,
+)
+from .integrator import BoxStrain, Brownian
+from .io import LogWriter, VTPWriter, read_samos
+from .parameters import Field
+from .plotting import animate, plot
+from .population import Death, Division, Growth
+from .simulation import Minimum, Simulation
+from .tissue import Tissue
+from .writers import Callback, Recorder, Writer
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BoundaryBending",
+    "BoundaryPull",
+    "BoundaryTension",
+    "BoxStrain",
+    "Brownian",
+    "Callback",
+    "Death",
+    "Division",
+    "Event",
+    "Events",
+    "ExternalForce",
+    "Field",
+    "FieldAlignment",
+    "Growth",
+    "LogWriter",
+    "Minimum",
+    "NematicAlignment",
+    "PolarAlignment",
+    "Recorder",
+    "SelfPropulsion",
+    "ShapeAlignment",
+    "Simulation",
+    "SimulationError",
+    "SoftCore",
+    "Tissue",
+    "VTPWriter",
+    "VelocityAlignment",
+    "VertexModel",
+    "Wall",
+    "Writer",
+    "analysis",
+    "animate",
+    "plot",
+    "read_samos",
+    "simd_level",
+    "simd_levels",
+]

@@ -1,0 +1,102 @@
+"""The parts of a run that are not physics: writers' turns, Ctrl-C and the progress bar."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+from .writers import Writer
+
+if TYPE_CHECKING:
+    from .simulation import Simulation
+
+
+class Schedule:
+    """Gives each writer its turn once per due step, however the run is cut into calls."""
+
+    def __init__(self) -> None:
+        self._step = -1
+        self._served: list[Writer] = []
+
+    @staticmethod
+    def steps_to_next(step: int, writers: Sequence[Writer], most: int) -> int:
+        return min([most, *(writer.every - step % writer.every for writer in writers)])
+
+    def serve(self, sim: Simulation) -> None:
+        if self._step != sim.step:
+            self._step = sim.step
+            self._served = []
+        for writer in list(sim.writers):
+            if sim.step % writer.every == 0 and not any(writer is done for done in self._served):
+                self._served.append(writer)
+                try:
+                    writer.write(sim)
+                except OSError:  # once the disk is mended, the next run writes this frame
+                    self._served.pop()
+                    raise
+
+
+def next_batch(steps: int, planned: int, seconds: float) -> int:
+    """How many steps to hand the core next, so that it returns about ten times a second."""
+    return max(1, min(4 * planned, int(0.1 * steps / max(seconds, 1e-6))))
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[Callable[[], bool]]:
+    """Holds back Ctrl-C until the block ends; the function given says whether one is waiting.
+
+    A second Ctrl-C goes through at once, in case a callback is stuck.
+    """
+    waiting = False
+
+    def hold(_signal: int, _frame: FrameType | None) -> None:
+        nonlocal waiting
+        if waiting:
+            raise KeyboardInterrupt
+        waiting = True
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, hold)
+    try:
+        yield lambda: waiting
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if waiting:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def progress_bar(
+    sim: Simulation, total: int, wanted: bool | None
+) -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with the steps left. Unasked, a bar shows only to a person."""
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not (watched if wanted is None else wanted):
+        yield lambda _: None
+        return
+
+    first = sim.step
+    with _bar_class()(total=total, unit="step", unit_scale=True, delay=0 if wanted else 1) as bar:
+
+        def update(left: int) -> None:
+            bar.total = sim.step - first + left
+            bar.set_postfix_str(f"t={sim.time:.5g}, {sim.tissue.n_cells} cells", refresh=False)
+            bar.update(sim.step - first - bar.n)
+
+        yield update
+
+
+def _bar_class() -> Any:
+    from tqdm.auto import tqdm
+
+    return tqdm

@@ -1,0 +1,112 @@
+"""How cells and boundaries move over time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import _inputs
+from .._inputs import Floats
+from ..tissue import Tissue
+from ._frames import Curve, Frames, checked_frames, lattice, times_of
+from .structure import boundary_length
+
+_MOST_LAGS = 128
+_MOST_ORIGINS = 64
+
+
+def mean_squared_displacement(frames: Frames, *, subtract_drift: bool = False) -> Curve:
+    """⟨|r(t0 + t) − r(t0)|²⟩ against t, over the cells that are in both frames.
+
+    Evenly spaced frames are averaged over up to 64 starting times t0, at up to 128 lags; otherwise
+    t0 is the first frame. A lag that no cell outlives is NaN. Where a periodic box is strained, the
+    affine part of the motion is left out.
+
+    Args:
+        subtract_drift: Leave out the mean displacement, as of a patch that wanders as a whole.
+    """
+    return _against_lag(frames, subtract_drift, np.square)
+
+
+def self_intermediate_scattering(
+    frames: Frames, q: float | None = None, *, subtract_drift: bool = False
+) -> Curve:
+    """F(q, t) = ⟨exp(i q·Δr)⟩, averaged over the directions of q, and as the squared displacement is.
+
+    The default q is the paper's 2π/a, with π a² the mean cell area in the first frame.
+    """
+    from scipy.special import j0
+
+    frames = checked_frames(frames, least=2)
+    wave = (
+        2 * math.pi / math.sqrt(frames[0].areas.mean() / math.pi)
+        if q is None
+        else _inputs.number("q", q)
+    )
+    if not 0 < wave < math.inf:
+        raise ValueError(f"q must be positive and finite, but is {q}")
+    return _against_lag(frames, subtract_drift, lambda distance: j0(wave * distance))
+
+
+def relaxation_time(
+    frames: Frames, q: float | None = None, *, subtract_drift: bool = False
+) -> float:
+    """τ_α: when F(q, t) has fallen to 1/2, by interpolation; infinite if it has not in these frames."""
+    times, scattering = self_intermediate_scattering(frames, q, subtract_drift=subtract_drift)
+    return _first_passage(times, 1 - scattering, 0.5)
+
+
+def instability_time(frames: Frames, threshold: float = 0.05) -> float:
+    """τ_inst: how long after the first frame the boundary has grown by the share `threshold`.
+
+    It is infinite if that does not happen in these frames.
+    """
+    frames = checked_frames(frames, least=2)
+    if not frames[0].boundaries:
+        raise ValueError("instability_time needs a tissue with a boundary")
+    if not _inputs.number("threshold", threshold) > 0:
+        raise ValueError(f"threshold must be positive, but is {threshold}")
+    times, lengths = times_of(frames), np.asarray(boundary_length(frames))
+    return _first_passage(times - times[0], lengths / lengths[0] - 1, threshold)
+
+
+def _first_passage(times: Floats, values: Floats, level: float) -> float:
+    reached = np.flatnonzero(values >= level)
+    if not reached.size:
+        return math.nan if np.isnan(values[1:]).all() else math.inf
+    step = slice(reached[0] - 1, reached[0] + 1)
+    return float(np.interp(level, values[step], times[step]))
+
+
+def _distances(first: Tissue, second: Tissue, subtract_drift: bool) -> Floats:
+    _, before, after = np.intersect1d(
+        first.ids, second.ids, assume_unique=True, return_indices=True
+    )
+    start = first.unwrapped_positions[before]
+    if first.box != second.box:
+        start = start @ np.linalg.solve(lattice(first), lattice(second))
+    moves = second.unwrapped_positions[after] - start
+    if subtract_drift and len(moves):
+        moves -= moves.mean(axis=0)
+    return np.hypot(moves[:, 0], moves[:, 1])
+
+
+def _against_lag(
+    frames: Frames, subtract_drift: bool, measure: Callable[[Floats], Floats]
+) -> Curve:
+    frames = checked_frames(frames, least=2)
+    times, n = times_of(frames), len(frames)
+    even = np.allclose(np.diff(times), times[1] - times[0], rtol=1e-6, atol=0)
+    lags = np.arange(n)
+    if even and n > _MOST_LAGS:
+        lags = np.unique([0, *np.geomspace(1, n - 1, _MOST_LAGS - 1).round().astype(int)])
+    means = []
+    for lag in lags:
+        origins = range(0, n - lag, math.ceil((n - lag) / _MOST_ORIGINS)) if even else range(1)
+        distances = np.concatenate(
+            [_distances(frames[i], frames[i + lag], subtract_drift) for i in origins]
+        )
+        means.append(measure(distances).mean() if len(distances) else np.nan)
+    return Curve(times[lags] - times[0], np.array(means))

@@ -1,0 +1,80 @@
+"""What has happened in a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from . import _core, _inputs
+from ._handle import Handle
+
+
+class Event(NamedTuple):
+    """One entry of the log. By `kind`, `ids` holds:
+
+    - "t1": the two cells that part, then the two that meet (-1 for a ghost);
+    - "division": the mother, then her two daughters;
+    - "death": the cell.
+    """
+
+    kind: str
+    step: int
+    time: float
+    ids: tuple[int, ...]
+
+
+class Events(Mapping[str, int]):
+    """`sim.events`: the count of each kind of event, as in `sim.events["division"]`.
+
+    While `record` is on, each T1, division and death also goes into `log`.
+    """
+
+    __slots__ = ("_core", "_handle", "_log")
+
+    def __init__(self, core: _core.Events, handle: Handle) -> None:
+        self._core = core
+        self._handle = handle
+        self._log: list[Event] = []
+
+    def __getitem__(self, kind: str) -> int:
+        if kind not in _core.event_names:
+            raise KeyError(f"there is no event {kind!r}; the kinds are {_core.event_names}")
+        return self._core.counts[_core.event_names.index(kind)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_core.event_names)
+
+    def __len__(self) -> int:
+        return len(_core.event_names)
+
+    def __repr__(self) -> str:
+        return f"<Events {dict(self)}>"
+
+    @property
+    def record(self) -> bool:
+        return self._core.record
+
+    @record.setter
+    def record(self, value: bool) -> None:
+        with self._handle.exclusive():
+            self._core.record = _inputs.flag("record", value)
+
+    @property
+    def log(self) -> list[Event]:
+        """The recorded events, oldest first."""
+        with self._handle.exclusive():
+            for code, step, time, ids in self._core.log(len(self._log)):
+                kind = _core.event_names[code]
+                used = ids if kind == "t1" else [i for i in ids if i >= 0]
+                self._log.append(Event(kind, step, time, tuple(used)))
+        if not self._log and not self.record:
+            raise ValueError("no events were recorded; pass record_events=True to the Simulation")
+        return list(self._log)
+
+    def lineage(self, cell: int) -> list[int]:
+        """A cell's id, then her mother's and so on, as far back as the log goes."""
+        mothers = {child: e.ids[0] for e in self.log if e.kind == "division" for child in e.ids[1:]}
+        line = [_inputs.integer("cell", cell)]
+        while line[-1] in mothers:
+            line.append(mothers[line[-1]])
+        return line

@@ -1,0 +1,66 @@
+"""How cells, ghosts and the box move."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from . import _core, _inputs
+from ._inputs import number
+from .parameters import Parameters, PerCell, per_cell, to_core
+
+
+@dataclass(frozen=True)
+class Brownian(Parameters[_core.Brownian]):
+    """dr = F/γ dt + √(2 D dt) ξ and dθ = τ/γ_r dt + √(2 D_r dt) ξ.
+
+    Ghosts share a plain `friction` or `diffusion`. If one is per cell, they take its entry
+    "boundary", or else the default.
+
+    Args:
+        diffusion: D.
+        rotational_diffusion: D_r. The paper's 1/τ_r and SAMoS's `nu` are 2 D_r.
+        scheme: "euler", or "heun", which is of second order and evaluates forces twice.
+    """
+
+    dt: float
+    friction: PerCell = 1.0
+    rotational_friction: PerCell = 1.0
+    diffusion: PerCell = 0.0
+    rotational_diffusion: PerCell = 0.0
+    scheme: Literal["euler", "heun"] = "euler"
+
+    _readers = {
+        "dt": number,
+        "friction": per_cell,
+        "rotational_friction": per_cell,
+        "diffusion": per_cell,
+        "rotational_diffusion": per_cell,
+    }
+
+    def _build(self) -> _core.Brownian:
+        return _core.Brownian(
+            self.dt,
+            to_core(self.friction),
+            to_core(self.rotational_friction),
+            to_core(self.diffusion),
+            to_core(self.rotational_diffusion),
+            _inputs.choice("Brownian: scheme", self.scheme, _core.Scheme.__members__),
+        )
+
+
+@dataclass(frozen=True)
+class BoxStrain(Parameters[_core.BoxStrain]):
+    """Deforms a periodic box, and the cells with it, at every step.
+
+    The shear grows by `shear_rate` t, and Lx and Ly as exp(x_rate t) and exp(y_rate t).
+    """
+
+    shear_rate: float = 0.0
+    x_rate: float = 0.0
+    y_rate: float = 0.0
+
+    _readers = {"shear_rate": number, "x_rate": number, "y_rate": number}
+
+    def _build(self) -> _core.BoxStrain:
+        return _core.BoxStrain(self.shear_rate, self.x_rate, self.y_rate)

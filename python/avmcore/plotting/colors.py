@@ -1,0 +1,86 @@
+"""From the `color` argument to a value for each cell."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _inputs
+from .._inputs import Floats
+from ..tissue import Tissue
+
+# A name in the singular, as in VTP files, and the array that it stands for.
+_QUANTITIES = {
+    "id": "ids",
+    "area": "areas",
+    "target_area": "target_areas",
+    "perimeter": "perimeters",
+    "shape_index": "shape_indices",
+    "n_neighbors": "n_neighbors",
+    "age": "ages",
+    "polarity": "polarity",
+    "speed": "velocities",
+    "type": "types",
+}
+
+
+class Coloring(NamedTuple):
+    """Numbers for a colour map, or else a colour for each cell or for all, perhaps with a key."""
+
+    values: Floats | None = None
+    label: str = ""
+    faces: Any = None
+    key: dict[str, Any] | None = None
+
+
+def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
+    from matplotlib.colors import is_color_like
+
+    if color is None:
+        color = "type" if len(np.unique(tissue.type_codes)) > 1 else "area"
+    if isinstance(color, str):
+        if color in tissue.fields:
+            return Coloring(tissue.fields[color], color)
+        for name, array in _QUANTITIES.items():
+            if color in (name, array):
+                return _named(tissue, name, getattr(tissue, array))
+        if is_color_like(color):
+            return Coloring(faces=color)
+        raise ValueError(
+            f"color is {color!r}, which is no colour and none of {[*_QUANTITIES, *tissue.fields]}"
+        )
+    values = np.asarray(color)
+    if values.shape != (tissue.n_cells,):
+        raise ValueError(
+            f"color must have one value per cell, ({tissue.n_cells},), but has the shape {values.shape}"
+        )
+    if values.dtype.kind in "UO" and isinstance(values[0], str):
+        names, codes = np.unique(values, return_inverse=True)
+        return _categories(names.tolist(), codes)
+    return Coloring(_inputs.floats("color", values))
+
+
+def _named(tissue: Tissue, name: str, values: Any) -> Coloring:
+    if name == "type":
+        return _categories(list(tissue.type_names), tissue.type_codes)
+    if name == "speed":
+        values = np.hypot(*values.T)
+    if name == "polarity":
+        values = np.angle(np.exp(1j * values))
+    return Coloring(
+        values.astype(float), "neighbours" if name == "n_neighbors" else name.replace("_", " ")
+    )
+
+
+def _categories(names: list[str], codes: Any) -> Coloring:
+    """Types that are called "red" or "blue" get that colour."""
+    from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, to_rgba_array
+
+    if all(name in CSS4_COLORS for name in names):
+        colors = [TABLEAU_COLORS.get(f"tab:{name}", name) for name in names]
+    else:
+        colors = [f"C{i}" for i in range(len(names))]
+    table = to_rgba_array(colors)
+    return Coloring(faces=table[codes], key={names[code]: table[code] for code in np.unique(codes)})

@@ -1,0 +1,173 @@
+"""Drawing one tissue."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _inputs
+from .._inputs import Floats
+from ..forces import Force, Wall
+from ..io.export import inner_triangles
+from ..io.files import PathLike
+from ..tissue import Tissue
+from .colors import Coloring, coloring
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    tissue: Tissue,
+    color: str | ArrayLike | None = None,
+    *,
+    ax: Axes | None = None,
+    cmap: Any = None,
+    clim: tuple[float, float] | None = None,
+    colorbar: bool = True,
+    label: str | None = None,
+    arrows: str | ArrayLike | None = None,
+    triangulation: bool = False,
+    boundary: bool = True,
+    walls: Wall | Iterable[Force] = (),
+    path: PathLike | None = None,
+) -> Axes:
+    """Draw the cells' polygons with Matplotlib, and return the axes.
+
+    Args:
+        color: An array over cells, a colour, a field's name, or one of "area", "target_area",
+            "perimeter", "shape_index", "n_neighbors", "age", "speed", "polarity", "id" and "type".
+            The default is the type if there are several, else the area.
+        ax: Where to draw; by default a new figure.
+        cmap, clim, colorbar, label: The colour map, its limits, and the colour bar or key.
+        arrows: "velocity", "polarity" or an (n, 2) array, scaled to fit the cells.
+        triangulation: Draw the Delaunay mesh.
+        boundary: Draw the boundary lines (fixed ones red), or the periodic box.
+        walls: Draw these walls. Other forces are passed over, so `sim.forces` will do.
+        path: Also save the figure to this file.
+    """
+    if not isinstance(tissue, Tissue):
+        raise TypeError(f"plot draws a Tissue, such as sim.tissue, not a {type(tissue).__name__}")
+    colors = coloring(tissue, color)
+    vectors = None if arrows is None else _arrows(tissue, arrows)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(7, 6), layout="constrained")[1]
+
+    # Lines thin out as cells get smaller on the page.
+    inches = ax.bbox.height / ax.figure.dpi
+    width = min(1.0, 3.0 * inches / np.sqrt(tissue.n_cells))
+    _draw_cells(ax, tissue, colors, width, cmap, clim, colorbar, label)
+    if triangulation:
+        points, triangles = inner_triangles(tissue)
+        ax.triplot(
+            *points.T,
+            triangles,
+            color="0.15",
+            linewidth=0.5 * width,
+            marker=".",
+            markersize=4 * width,
+        )
+    if boundary:
+        _draw_boundary(ax, tissue)
+    for wall in [walls] if isinstance(walls, Wall) else walls:
+        if isinstance(wall, Wall):
+            for loop in _inputs.loops("outline", wall.outline):
+                _draw_loop(ax, loop, color="0.4", linewidth=2.5)
+    if vectors is not None:
+        _draw_arrows(ax, tissue, vectors)
+    ax.set_aspect("equal")
+    ax.margins(0.02)
+    ax.autoscale_view()
+    if path is not None:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        figure: Any = ax.figure
+        figure.figure.savefig(path, dpi=150)
+    return ax
+
+
+def _draw_cells(
+    ax: Axes,
+    tissue: Tissue,
+    colors: Coloring,
+    width: float,
+    cmap: Any,
+    clim: tuple[float, float] | None,
+    colorbar: bool,
+    label: str | None,
+) -> None:
+    from matplotlib.collections import PolyCollection
+    from matplotlib.patches import Patch
+
+    cells = PolyCollection(
+        tissue.polygons,
+        edgecolors="white" if width > 0.2 else "face",
+        linewidths=max(0.7 * width, 0.15),
+    )
+    if colors.values is None:
+        cells.set_facecolor(colors.faces)
+    else:
+        is_angle = colors.label == "polarity"
+        cells.set_array(colors.values)
+        cells.set_cmap(cmap or ("twilight" if is_angle else "viridis"))
+        if clim or is_angle:
+            cells.set_clim(*(clim or (-np.pi, np.pi)))
+    ax.add_collection(cells)
+    if colorbar and colors.values is not None:
+        ax.figure.colorbar(
+            cells, ax=ax, shrink=0.75, label=colors.label if label is None else label
+        )
+    if colorbar and colors.key:
+        patches = [Patch(color=face, label=name) for name, face in colors.key.items()]
+        ax.legend(
+            handles=patches, title=label, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+        )
+
+
+def _draw_loop(ax: Axes, loop: Floats, **style: Any) -> None:
+    ax.plot(*np.vstack([loop, loop[:1]]).T, **style)
+
+
+def _draw_boundary(ax: Axes, tissue: Tissue) -> None:
+    if tissue.box is not None:
+        lx, ly, shear = tissue.box
+        corners = np.array([(0, 0), (lx, 0), (lx + shear * ly, ly), (shear * ly, ly)])
+        _draw_loop(ax, corners, color="0.2", linewidth=0.8, linestyle="--")
+    loops = tissue.boundaries
+    for loop, fixed in zip(loops, np.broadcast_to(tissue.fixed_boundary, len(loops)), strict=True):
+        _draw_loop(ax, loop, color="tab:red" if fixed else "0.2", linewidth=0.8)
+
+
+def _arrows(tissue: Tissue, arrows: str | ArrayLike) -> Floats:
+    if isinstance(arrows, str):
+        heading = np.column_stack([np.cos(tissue.polarity), np.sin(tissue.polarity)])
+        return _inputs.choice(
+            "arrows", arrows, {"velocity": tissue.velocities, "polarity": heading}
+        )
+    vectors = _inputs.points("arrows", arrows)
+    if len(vectors) != tissue.n_cells:
+        raise ValueError(
+            f"arrows has {len(vectors)} rows, but the tissue has {tissue.n_cells} cells"
+        )
+    return vectors
+
+
+def _draw_arrows(ax: Axes, tissue: Tissue, vectors: Floats) -> None:
+    size = np.sqrt(tissue.areas.mean())
+    lengths = np.hypot(*vectors.T)
+    if (lengths > 0).any():
+        scale = np.percentile(lengths[lengths > 0], 90) / (0.9 * size)
+        ax.quiver(
+            *tissue.positions.T,
+            *vectors.T,
+            units="xy",
+            angles="xy",
+            scale=scale,
+            width=0.08 * size,
+            pivot="middle",
+        )

@@ -1,0 +1,341 @@
+"""Running a tissue."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from . import _core, _inputs
+from ._dynamics import Dynamics, TermCache, listed
+from ._inputs import Floats, Ints
+from ._run_loop import Schedule, deferred_interrupt, next_batch, progress_bar
+from .alignment import Alignment
+from .events import Events
+from .forces import Force
+from .integrator import BoxStrain, Brownian
+from .population import Axis, PopulationRule, division_axis
+from .tissue import Tissue
+from .writers import Writer
+
+
+class Minimum(NamedTuple):
+    """Where `Simulation.minimize` got to."""
+
+    converged: bool
+    max_force: float
+    energy: float
+    steps: int
+
+
+class Simulation:
+    """Advances `tissue` in place.
+
+    A run is a function of its seed and inputs: writers, queries and the way it is cut into `run`
+    calls change no bit of it. All arguments but `tissue` are attributes that can be set between
+    runs and from a callback.
+
+    Args:
+        strain: Deforms a periodic box at every step.
+        threads: The most threads that the core may use. It uses one.
+        record_events: Keep each T1, division and death in `events.log`.
+    """
+
+    __slots__ = (
+        "__weakref__",
+        "_batch",
+        "_cache",
+        "_core",
+        "_dynamics",
+        "_events",
+        "_running",
+        "_schedule",
+        "_stopping",
+        "_terms",
+        "_threads",
+        "_tissue",
+        "_warned",
+        "_writers",
+    )
+
+    def __init__(
+        self,
+        tissue: Tissue,
+        *,
+        forces: Iterable[Force],
+        integrator: Brownian,
+        alignment: Iterable[Alignment] = (),
+        population: Iterable[PopulationRule] = (),
+        writers: Iterable[Writer] = (),
+        strain: BoxStrain | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        record_events: bool = False,
+    ) -> None:
+        if not isinstance(tissue, Tissue):
+            raise TypeError(f"tissue must be a Tissue, but is {type(tissue).__name__}")
+        self._tissue = tissue
+        self._dynamics = Dynamics(
+            listed("forces", forces),
+            listed("alignment", alignment),
+            listed("population", population),
+            integrator,
+            strain,
+        )
+        self._cache = TermCache()
+        self._terms = self._dynamics.terms()
+        with tissue._handle.exclusive() as cells:
+            self._core = _core.Simulation(
+                cells, self._cache.build(self._dynamics), _inputs.seed(seed)
+            )
+        self._events = Events(self._core.events(), tissue._handle)
+        self._events.record = record_events
+        self._schedule = Schedule()
+        self._batch = 1
+        self._running = self._stopping = self._warned = False
+        self.writers = writers
+        self.threads = threads
+        tissue._clock = (0, 0.0)
+
+    @property
+    def tissue(self) -> Tissue:
+        return self._tissue
+
+    @property
+    def step(self) -> int:
+        return self._core.step()
+
+    @property
+    def time(self) -> float:
+        return self._core.time()
+
+    @property
+    def events(self) -> Events:
+        return self._events
+
+    @property
+    def forces(self) -> list[Force]:
+        return self._dynamics.forces
+
+    @forces.setter
+    def forces(self, value: Iterable[Force]) -> None:
+        self._replace(forces=listed("forces", value))
+
+    @property
+    def alignment(self) -> list[Alignment]:
+        return self._dynamics.alignment
+
+    @alignment.setter
+    def alignment(self, value: Iterable[Alignment]) -> None:
+        self._replace(alignment=listed("alignment", value))
+
+    @property
+    def population(self) -> list[PopulationRule]:
+        return self._dynamics.population
+
+    @population.setter
+    def population(self, value: Iterable[PopulationRule]) -> None:
+        self._replace(population=listed("population", value))
+
+    @property
+    def integrator(self) -> Brownian:
+        return self._dynamics.integrator
+
+    @integrator.setter
+    def integrator(self, value: Brownian) -> None:
+        self._replace(integrator=value)
+
+    @property
+    def strain(self) -> BoxStrain | None:
+        return self._dynamics.strain
+
+    @strain.setter
+    def strain(self, value: BoxStrain | None) -> None:
+        self._replace(strain=value)
+
+    @property
+    def writers(self) -> list[Writer]:
+        return self._writers
+
+    @writers.setter
+    def writers(self, value: Iterable[Writer]) -> None:
+        self._writers = listed("writers", value)
+
+    @property
+    def seed(self) -> int:
+        return self._core.seed()
+
+    @seed.setter
+    def seed(self, value: int) -> None:
+        with self._engaged() as core:
+            core.set_seed(_inputs.seed(value))
+
+    @property
+    def threads(self) -> int | None:
+        return self._threads
+
+    @threads.setter
+    def threads(self, value: int | None) -> None:
+        self._threads = None if value is None else _inputs.integer("threads", value, least=1)
+
+    def run(
+        self, steps: int | None = None, *, until: float | None = None, progress: bool | None = None
+    ) -> None:
+        """Take `steps` steps, or run until the time has reached `until`.
+
+        Ctrl-C stops at a whole step, and the run can go on afterwards. By default a progress bar
+        shows on a terminal or in a notebook.
+
+        Raises:
+            SimulationError: A step failed. The last valid step is in place.
+        """
+        if self._running:
+            raise RuntimeError("run was called during a run, probably from a callback")
+        steps_left = self._countdown(steps, until)
+        self._running, self._stopping = True, False
+        try:
+            with (
+                deferred_interrupt() as interrupted,
+                progress_bar(self, steps_left(), progress) as show,
+            ):
+                self._schedule.serve(self)
+                while steps_left() > 0 and not self._stopping and not interrupted():
+                    self._advance(
+                        self._schedule.steps_to_next(
+                            self.step, self.writers, min(steps_left(), self._batch)
+                        )
+                    )
+                    self._schedule.serve(self)
+                    show(steps_left())
+        finally:
+            self._running = False
+
+    def stop(self) -> None:
+        """From a callback: end the run at this step."""
+        self._stopping = True
+
+    def energy(self) -> float:
+        with self._engaged() as core:
+            return core.energy()
+
+    def cell_forces(self) -> Floats:
+        """The total force on each cell, (n, 2): with self-propulsion, without noise."""
+        with self._engaged() as core:
+            return core.cell_forces()
+
+    def ghost_forces(self) -> Floats:
+        """The total force on each ghost, in the order of `np.vstack(tissue.boundaries)`."""
+        with self._engaged() as core:
+            return core.ghost_forces()
+
+    def torques(self) -> Floats:
+        """The total aligning torque on each cell's polarity."""
+        with self._engaged() as core:
+            return core.torques()
+
+    def stress(self) -> Floats:
+        """Each cell's stress, (n, 2, 2), with tension positive.
+
+        It is the derivative of the cell's energy by a strain of the centres, over its area. It
+        includes `VertexModel` and `SoftCore` (half of each contact between cells, and all of one
+        with a ghost), and no other force.
+        """
+        with self._engaged() as core:
+            return core.stress()
+
+    def pressure(self) -> Floats:
+        """Minus half the trace of `stress`."""
+        with self._engaged() as core:
+            return core.pressure()
+
+    def stress_field(self, points: ArrayLike, width: float) -> Floats:
+        """The Hardy stress, (..., 2, 2), at `points` (..., 2), smoothed over the radius `width`.
+
+        It includes `VertexModel` and `SoftCore`; its divergence is their force density.
+        """
+        places = _inputs.floats("points", points)
+        if places.shape[-1:] != (2,):
+            raise ValueError(f"points must have the shape (..., 2), but has {places.shape}")
+        with self._engaged() as core:
+            stress = core.stress_field(places.reshape(-1, 2), _inputs.number("width", width))
+        return stress.reshape(*places.shape, 2)
+
+    def minimize(self, tolerance: float = 1e-8, *, max_steps: int = 10_000) -> Minimum:
+        """Relax the energy by FIRE until no force exceeds `tolerance`. No time passes.
+
+        Forces without an energy are left out. The energy has a kink wherever four cells meet, and a
+        minimum on one keeps a finite force: see `converged` in the result.
+        """
+        limits = (
+            _inputs.number("tolerance", tolerance),
+            _inputs.integer("max_steps", max_steps, least=1),
+        )
+        with deferred_interrupt() as interrupted, self._engaged() as core:
+            return Minimum(*core.minimize(*limits, interrupted))
+
+    def divide(self, ids: ArrayLike, *, axis: Axis = "polarity") -> Ints:
+        """Divide these cells now. Returns the ids of each one's daughters, (m, 2)."""
+        with self._engaged() as core:
+            return core.divide(_inputs.ids(ids), division_axis(axis))
+
+    def remove(self, ids: ArrayLike) -> None:
+        """Remove these cells now; their neighbours close in."""
+        with self._engaged() as core:
+            core.remove(_inputs.ids(ids))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Simulation of {self.tissue.n_cells} cell(s) at step {self.step}, t = {self.time:g}>"
+        )
+
+    def _replace(self, **changes: Any) -> None:
+        dynamics = dataclasses.replace(self._dynamics, **changes)
+        with self._tissue._handle.exclusive():
+            self._adopt(dynamics)
+
+    def _adopt(self, dynamics: Dynamics) -> None:
+        self._core.set_dynamics(self._cache.build(dynamics))
+        self._dynamics = dynamics
+        self._terms = dynamics.terms()
+
+    @contextmanager
+    def _engaged(self) -> Iterator[_core.Simulation]:
+        """The core, with the tissue locked and any changes made to the lists in place taken up."""
+        with self._tissue._handle.exclusive():
+            if self._terms != self._dynamics.terms():
+                self._adopt(self._dynamics)
+            yield self._core
+
+    def _countdown(self, steps: int | None, until: float | None) -> Callable[[], int]:
+        """A function that gives the steps left, even if a callback changes dt."""
+        listed("writers", self.writers)
+        if (steps is None) == (until is None):
+            raise ValueError("run takes either steps or until")
+        if steps is not None:
+            last = self.step + _inputs.integer("steps", steps)
+            return lambda: last - self.step
+        end = _inputs.number("until", until)
+        if end < self.time - self.integrator.dt:
+            raise ValueError(f"until is {end}, but the time is already {self.time}")
+        return lambda: self._core.steps_until(end)
+
+    def _advance(self, steps: int) -> None:
+        start = perf_counter()
+        with self._engaged() as core:
+            try:
+                core.run(steps)
+            finally:
+                self._tissue._clock = (self.step, self.time)
+        self._batch = next_batch(steps, min(self._batch, 10**6), perf_counter() - start)
+        if not self._warned and self.step % 64 < steps and self.tissue.boundaries_cross:
+            self._warned = True
+            warnings.warn(
+                f"by t = {self.time:g}, fronts have run into each other. Boundary lines do not "
+                "merge, so cells there may overlap; see tissue.boundaries_cross",
+                stacklevel=3,
+            )

@@ -1,0 +1,310 @@
+"""Making tissues."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core, _inputs
+from ._cells import CellArrays, Types
+from ._handle import Handle
+from ._inputs import Floats, Loops
+
+if TYPE_CHECKING:
+    import meshio
+    import pandas
+
+
+class Tissue(CellArrays):
+    """Exactly these cells, within loops of ghosts or in a periodic box.
+
+    Arrays are over cells only, in ascending id. They are read-only and never change later; assign a
+    whole array to set state. A `copy()` taken during a run is a frame for `avmcore.analysis`.
+
+    Args:
+        positions: The cell centres, (n, 2). They get the ids 0 to n - 1.
+        boundaries: A list of (m, 2) loops of ghosts, in either orientation; holes by nesting.
+        box: (Lx, Ly) or (Lx, Ly, shear), in place of `boundaries`.
+        types: One name, a name per cell, or {name: fraction}. The default is "cell".
+        target_areas: One number, or one per cell.
+        polarity: Angles in radians; random if left out.
+        fixed_boundary: Whether the ghosts stay put; one bool, or one per loop.
+        seed: For the random polarity and types.
+    """
+
+    __slots__ = ("__weakref__", "_clock")
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        *,
+        boundaries: Loops | None = None,
+        box: ArrayLike | None = None,
+        types: Types | None = None,
+        target_areas: ArrayLike = math.pi,
+        polarity: ArrayLike | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> None:
+        cells = _inputs.points("positions", positions)
+        options = _options(
+            len(cells),
+            [] if boundaries is None else _inputs.loops("boundaries", boundaries),
+            _core.Box() if box is None else _inputs.box(box),
+            types,
+            target_areas,
+            polarity,
+            seed,
+        )
+        self._handle = Handle(_core.Tissue(cells, options))
+        self._clock = (0, 0.0)
+        self.fixed_boundary = fixed_boundary
+
+    @classmethod
+    def from_points(
+        cls,
+        xy: ArrayLike,
+        *,
+        mean_area: float | None = None,
+        spacing: float | None = None,
+        types: Types | None = None,
+        target_areas: ArrayLike | None = None,
+        polarity: ArrayLike | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Find the outline of bare cell centres, with its bays, holes and pieces, and add ghosts.
+
+        Args:
+            xy: The centres, (n, 2).
+            mean_area: Rescale all lengths about the origin to give this mean cell area. Without
+                it the centres stay exactly where they are.
+            spacing: The distance from the outermost cells to their ghosts, in the units of `xy`.
+                Gaps of more than twice this part the tissue. The default is the typical distance
+                between neighbours.
+            target_areas: The default is the mean cell area.
+
+        The other arguments are those of `Tissue`.
+        """
+        cells = _inputs.points("xy", xy)
+        options = _options(len(cells), [], _core.Box(), types, target_areas, polarity, seed)
+        core = _core.from_points(
+            cells,
+            options,
+            _inputs.optional_number("mean_area", mean_area),
+            _inputs.optional_number("spacing", spacing),
+        )
+        return cls._finish(core, None, fixed_boundary, seed)
+
+    @classmethod
+    def disk(
+        cls,
+        n: int,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """A disk of `n` evenly spaced, disordered cells of mean area `area`, around the origin."""
+        return cls._finish(_core.disk(_packing(n, area, seed)), types, fixed_boundary, seed)
+
+    @classmethod
+    def rectangle(
+        cls,
+        n: int,
+        aspect: float = 1.0,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`; `aspect` is width over height."""
+        core = _core.rectangle(_packing(n, area, seed), _inputs.number("aspect", aspect))
+        return cls._finish(core, types, fixed_boundary, seed)
+
+    @classmethod
+    def annulus(
+        cls,
+        n: int,
+        inner_radius: float,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`, with polygons that end at `inner_radius`. The outer loop comes first."""
+        core = _core.annulus(_packing(n, area, seed), _inputs.number("inner_radius", inner_radius))
+        return cls._finish(core, types, fixed_boundary, seed)
+
+    @classmethod
+    def from_outline(
+        cls,
+        loops: Loops,
+        n: int | None = None,
+        *,
+        area: float | None = None,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Fill closed loops with cells: holes by nesting, and as many patches as there are.
+
+        The polygons end at the outline, and the ghosts lie half a spacing beyond. Give either `n`
+        or `area` (by default π); the outline's area settles the other.
+        """
+        outline = _inputs.loops("loops", loops)
+        if n is not None and area is not None:
+            raise ValueError("give n or area, not both: the outline's area settles the other")
+        if n is not None:
+            area = _core.outline_area(outline) / _inputs.integer("n", n, least=1)
+        cell_area = math.pi if area is None else _inputs.number("area", area)
+        core = _core.from_outline(outline, cell_area, _inputs.seed(seed))
+        return cls._finish(core, types, fixed_boundary, seed)
+
+    @classmethod
+    def periodic(
+        cls,
+        n: int,
+        *,
+        area: float = math.pi,
+        aspect: float = 1.0,
+        shear: float = 0.0,
+        types: Types | None = None,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`, in a periodic box with Lx / Ly = `aspect`."""
+        core = _core.periodic(
+            _packing(n, area, seed),
+            _inputs.number("aspect", aspect),
+            _inputs.number("shear", shear),
+        )
+        return cls._finish(core, types, False, seed)
+
+    @classmethod
+    def combine(cls, patches: Iterable[Tissue], offsets: ArrayLike | None = None) -> Tissue:
+        """Put bounded tissues side by side, each shifted by its row of `offsets`.
+
+        Cells are numbered anew, patch after patch, and have no parents. They keep all else; a field
+        that a patch lacks is NaN there.
+        """
+        patches = list(patches)
+        if not patches or not all(isinstance(p, Tissue) and p.box is None for p in patches):
+            raise ValueError("patches must be one or more tissues with boundaries, not periodic")
+        shifts = _inputs.points(
+            "offsets", np.zeros((len(patches), 2)) if offsets is None else offsets
+        )
+        if len(shifts) != len(patches):
+            raise ValueError(f"offsets has {len(shifts)} rows, for {len(patches)} patches")
+        placed = list(zip(patches, shifts, strict=True))
+        tissue = cls(
+            np.vstack([patch.positions + shift for patch, shift in placed]),
+            boundaries=[loop + shift for patch, shift in placed for loop in patch.boundaries],
+            types=np.concatenate([patch.types for patch in patches]),
+            fixed_boundary=np.concatenate(
+                [np.broadcast_to(patch.fixed_boundary, len(patch.boundaries)) for patch in patches]
+            ),
+        )
+        for name in ("polarity", "target_areas", "birth_areas", "ages", "pinned"):
+            setattr(tissue, name, np.concatenate([getattr(patch, name) for patch in patches]))
+        for name in {name for patch in patches for name in patch.fields}:
+            tissue.fields[name] = np.concatenate(
+                [patch.fields.get(name, np.full(patch.n_cells, np.nan)) for patch in patches]
+            )
+        return tissue
+
+    @classmethod
+    def _finish(
+        cls, core: _core.Tissue, types: Types | None, fixed_boundary: ArrayLike, seed: int
+    ) -> Tissue:
+        if types is not None:
+            core.set_types(_inputs.types(types, core.n_cells(), _inputs.seed(seed)))
+        tissue = cls._wrap(Handle(core), (0, 0.0))
+        tissue.fixed_boundary = fixed_boundary
+        return tissue
+
+    @classmethod
+    def _wrap(cls, handle: Handle, clock: tuple[int, float]) -> Tissue:
+        tissue = cls.__new__(cls)
+        tissue._handle = handle
+        tissue._clock = clock
+        return tissue
+
+    @property
+    def step(self) -> int:
+        """The step of the simulation that last advanced this tissue."""
+        return self._clock[0]
+
+    @property
+    def time(self) -> float:
+        """The time of the simulation that last advanced this tissue."""
+        return self._clock[1]
+
+    def validate(self) -> None:
+        """Raise `SimulationError` unless every mesh invariant holds."""
+        self._handle.read("valid", _core.Tissue.validate)
+
+    def copy(self) -> Tissue:
+        """An independent tissue that would run on to the same bits."""
+        return self._wrap(self._handle.copy(), self._clock)
+
+    def to_meshio(self) -> meshio.Mesh:
+        """The polygons with their cell data, in one block per number of corners."""
+        from .io.export import cell_mesh
+
+        return cell_mesh(self)
+
+    def to_dataframe(self) -> pandas.DataFrame:
+        """A row per cell."""
+        from .io.export import cell_table
+
+        return cell_table(self)
+
+    def __copy__(self) -> Tissue:
+        return self.copy()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Tissue:
+        return self.copy()
+
+    def __repr__(self) -> str:
+        if self.box is not None:
+            where = f"a periodic box of {self.box[0]:.4g} by {self.box[1]:.4g}"
+        else:
+            where = f"{len(self.boundaries)} boundary loop(s)"
+        return f"<Tissue of {self.n_cells} cell(s) in {where}>"
+
+
+def _packing(n: int, area: float, seed: int) -> _core.Packing:
+    return _core.Packing(
+        _inputs.integer("n", n, least=1), _inputs.number("area", area), _inputs.seed(seed)
+    )
+
+
+def _options(
+    n: int,
+    boundaries: list[Floats],
+    box: _core.Box,
+    types: Types | None,
+    target_areas: ArrayLike | None,
+    polarity: ArrayLike | None,
+    seed: int,
+) -> _core.TissueOptions:
+    def column(name: str, value: ArrayLike | None) -> Floats:
+        return np.empty(0) if value is None else _inputs.per_cell(name, value, n)
+
+    seed = _inputs.seed(seed)
+    return _core.TissueOptions(
+        boundaries,
+        box,
+        [] if types is None else _inputs.types(types, n, seed),
+        column("target_areas", target_areas),
+        column("polarity", polarity),
+        [],
+        seed,
+    )
