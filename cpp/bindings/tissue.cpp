@@ -33,18 +33,15 @@ void bind_options(py::module_& module) {
 }
 
 void bind_builders(py::module_& module) {
-    py::class_<Packing>(module, "Packing").def(py::init<std::int64_t, double, std::uint64_t>());
+    py::class_<Packing>(module, "Packing")
+        .def(py::init<std::int64_t, double, std::uint64_t, std::vector<bool>>());
     const py::call_guard<py::gil_scoped_release> without_gil;
     module.def("disk", &disk, without_gil);
     module.def("rectangle", &rectangle, without_gil);
     module.def("annulus", &annulus, without_gil);
     module.def("periodic", &periodic, without_gil);
-    module.def("from_outline",
-               [](const std::vector<Input<double>>& loops, double area, std::uint64_t seed) {
-                   return from_outline(to_loops(loops), area, seed);
-               });
-    module.def("outline_area", [](const std::vector<Input<double>>& loops) {
-        return outline_area(to_loops(loops));
+    module.def("from_outline", [](const std::vector<Input<double>>& loops, const Packing& packing) {
+        return from_outline(to_loops(loops), packing);
     });
     module.def("from_points", [](const Input<double>& positions, const TissueOptions& options,
                                  std::optional<double> mean_area, std::optional<double> spacing) {

@@ -126,7 +126,7 @@ class CellArrays:
     @pinned.setter
     def pinned(self, value: ArrayLike) -> None:
         with self._handle.exclusive() as core:
-            core.set_pinned(_inputs.flags("pinned", value, core.n_cells(), "cell"))
+            core.set_pinned(_inputs.flags("pinned", value))
 
     @property
     def types(self) -> NDArray[np.str_]:
@@ -230,8 +230,7 @@ class CellArrays:
     @fixed_boundary.setter
     def fixed_boundary(self, value: ArrayLike) -> None:
         with self._handle.exclusive() as core:
-            n_loops = len(core.fixed_boundary())
-            core.set_fixed_boundary(_inputs.flags("fixed_boundary", value, n_loops, "loop"))
+            core.set_fixed_boundary(_inputs.flags("fixed_boundary", value))
 
     @property
     def boundaries_cross(self) -> bool:

@@ -26,7 +26,7 @@ def _frozen(value: Any) -> Any:
 class Handle:
     """Owns a core tissue. The core runs without the GIL, so other threads must wait their turn.
 
-    Arrays are read-only copies, kept until the tissue changes: `tissue.areas[i]` in a loop is cheap.
+    Arrays are read-only copies, kept until the tissue changes, so indexing in a loop is cheap.
     """
 
     def __init__(self, core: _core.Tissue) -> None:

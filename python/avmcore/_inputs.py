@@ -91,13 +91,14 @@ def loops(name: str, value: object) -> list[Floats]:
 
 def per_cell(name: str, value: object, n: int) -> Floats:
     """One number for all cells, or one each."""
-    return _one_or_each(name, floats(name, value), n, "cell")
+    return _one_or_each(name, floats(name, value), n)
 
 
-def flags(name: str, value: object, n: int, item: str) -> list[bool]:
-    array = _one_or_each(name, floats(name, value), n, item)
-    if not np.isin(array, (0, 1)).all():
-        raise ValueError(f"{name} must be True or False for each {item}, but is {_brief(value)}")
+def flags(name: str, value: object) -> list[bool]:
+    """One bool or a list of them; the core checks the length."""
+    array = np.atleast_1d(floats(name, value))
+    if array.ndim != 1 or not np.isin(array, (0, 1)).all():
+        raise ValueError(f"{name} must be True or False, or a list of them, but is {_brief(value)}")
     return [bool(entry) for entry in array]
 
 
@@ -115,7 +116,7 @@ def types(value: object, n: int, seed: int) -> list[str]:
     if isinstance(value, Mapping):
         shares = [(type_name("types", k), number(f"types[{k!r}]", v)) for k, v in value.items()]
         return _core.mix_types(n, shares, seed)
-    names = _one_or_each("types", np.asarray(value, dtype=object), n, "cell")
+    names = _one_or_each("types", np.asarray(value, dtype=object), n)
     return [type_name("types", name) for name in names]
 
 
@@ -136,10 +137,10 @@ def box(value: object) -> _core.Box:
     return _core.Box(sides[0], sides[1], sides[2] if len(sides) == 3 else 0.0)
 
 
-def _one_or_each(name: str, array: NDArray[Any], n: int, item: str) -> NDArray[Any]:
+def _one_or_each(name: str, array: NDArray[Any], n: int) -> NDArray[Any]:
     if array.shape not in {(), (n,)}:
         raise ValueError(
-            f"{name} must be one value, or one per {item} with the shape ({n},), "
+            f"{name} must be one value, or one per cell with the shape ({n},), "
             f"but has the shape {array.shape}"
         )
     return np.atleast_1d(array)

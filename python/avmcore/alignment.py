@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from . import _core, _inputs
-from .parameters import Parameters, PerCell, per_cell, to_core
+from .parameters import Parameters, PerCell, Readers, per_cell, to_core
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Alignment(Parameters[_core.Alignment]):
 
     strength: PerCell
 
-    _readers = {"strength": per_cell}
+    _readers: ClassVar[Readers] = {"strength": per_cell}
 
 
 @dataclass(frozen=True)

@@ -189,7 +189,7 @@ class ExternalForce(Force):
     Args:
         force: (fx, fy), each a per-cell parameter, with the energy −f·r. Or a function
             `f(positions)` or `f(positions, time)` that maps the (n, 2) positions, in ascending id,
-            to (n, 2) forces or one (2,) force for all. It is called at every step and has no energy.
+            to (n, 2) forces or one (2,) force for all. It runs at every step and has no energy.
     """
 
     force: tuple[PerCell, PerCell] | Callable[..., ArrayLike]

@@ -13,6 +13,7 @@ from . import _core, _inputs
 
 Built = TypeVar("Built")
 Key = TypeVar("Key")
+Readers = Mapping[str, Callable[[str, Any], Any]]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Parameters(ABC, Generic[Built]):
     builds the term once, which checks them.
     """
 
-    _readers: ClassVar[Mapping[str, Callable[[str, Any], Any]]]
+    _readers: ClassVar[Readers]
 
     def __post_init__(self) -> None:
         for name, read in self._readers.items():

@@ -58,11 +58,11 @@ class Tissue(CellArrays):
             types,
             target_areas,
             polarity,
+            fixed_boundary,
             seed,
         )
         self._handle = Handle(_core.Tissue(cells, options))
         self._clock = (0, 0.0)
-        self.fixed_boundary = fixed_boundary
 
     @classmethod
     def from_points(
@@ -91,14 +91,16 @@ class Tissue(CellArrays):
         The other arguments are those of `Tissue`.
         """
         cells = _inputs.points("xy", xy)
-        options = _options(len(cells), [], _core.Box(), types, target_areas, polarity, seed)
+        options = _options(
+            len(cells), [], _core.Box(), types, target_areas, polarity, fixed_boundary, seed
+        )
         core = _core.from_points(
             cells,
             options,
             _inputs.optional_number("mean_area", mean_area),
             _inputs.optional_number("spacing", spacing),
         )
-        return cls._finish(core, None, fixed_boundary, seed)
+        return cls._finish(core, None, seed)
 
     @classmethod
     def disk(
@@ -110,8 +112,12 @@ class Tissue(CellArrays):
         fixed_boundary: ArrayLike = False,
         seed: int = 0,
     ) -> Tissue:
-        """A disk of `n` evenly spaced, disordered cells of mean area `area`, around the origin."""
-        return cls._finish(_core.disk(_packing(n, area, seed)), types, fixed_boundary, seed)
+        """A disk of `n` evenly spaced, disordered cells of mean area `area`, around the origin.
+
+        A fixed line cannot add ghosts when cells press against it, so one that is built fixed gets
+        three times as many.
+        """
+        return cls._finish(_core.disk(_packing(n, area, seed, fixed_boundary)), types, seed)
 
     @classmethod
     def rectangle(
@@ -125,8 +131,10 @@ class Tissue(CellArrays):
         seed: int = 0,
     ) -> Tissue:
         """Like `disk`; `aspect` is width over height."""
-        core = _core.rectangle(_packing(n, area, seed), _inputs.number("aspect", aspect))
-        return cls._finish(core, types, fixed_boundary, seed)
+        core = _core.rectangle(
+            _packing(n, area, seed, fixed_boundary), _inputs.number("aspect", aspect)
+        )
+        return cls._finish(core, types, seed)
 
     @classmethod
     def annulus(
@@ -140,8 +148,10 @@ class Tissue(CellArrays):
         seed: int = 0,
     ) -> Tissue:
         """Like `disk`, with polygons that end at `inner_radius`. The outer loop comes first."""
-        core = _core.annulus(_packing(n, area, seed), _inputs.number("inner_radius", inner_radius))
-        return cls._finish(core, types, fixed_boundary, seed)
+        core = _core.annulus(
+            _packing(n, area, seed, fixed_boundary), _inputs.number("inner_radius", inner_radius)
+        )
+        return cls._finish(core, types, seed)
 
     @classmethod
     def from_outline(
@@ -162,11 +172,9 @@ class Tissue(CellArrays):
         outline = _inputs.loops("loops", loops)
         if n is not None and area is not None:
             raise ValueError("give n or area, not both: the outline's area settles the other")
-        if n is not None:
-            area = _core.outline_area(outline) / _inputs.integer("n", n, least=1)
-        cell_area = math.pi if area is None else _inputs.number("area", area)
-        core = _core.from_outline(outline, cell_area, _inputs.seed(seed))
-        return cls._finish(core, types, fixed_boundary, seed)
+        packing = _packing(n, math.pi if area is None else area, seed, fixed_boundary)
+        core = _core.from_outline(outline, packing)
+        return cls._finish(core, types, seed)
 
     @classmethod
     def periodic(
@@ -181,11 +189,11 @@ class Tissue(CellArrays):
     ) -> Tissue:
         """Like `disk`, in a periodic box with Lx / Ly = `aspect`."""
         core = _core.periodic(
-            _packing(n, area, seed),
+            _packing(n, area, seed, False),
             _inputs.number("aspect", aspect),
             _inputs.number("shear", shear),
         )
-        return cls._finish(core, types, False, seed)
+        return cls._finish(core, types, seed)
 
     @classmethod
     def combine(cls, patches: Iterable[Tissue], offsets: ArrayLike | None = None) -> Tissue:
@@ -220,14 +228,10 @@ class Tissue(CellArrays):
         return tissue
 
     @classmethod
-    def _finish(
-        cls, core: _core.Tissue, types: Types | None, fixed_boundary: ArrayLike, seed: int
-    ) -> Tissue:
+    def _finish(cls, core: _core.Tissue, types: Types | None, seed: int) -> Tissue:
         if types is not None:
             core.set_types(_inputs.types(types, core.n_cells(), _inputs.seed(seed)))
-        tissue = cls._wrap(Handle(core), (0, 0.0))
-        tissue.fixed_boundary = fixed_boundary
-        return tissue
+        return cls._wrap(Handle(core), (0, 0.0))
 
     @classmethod
     def _wrap(cls, handle: Handle, clock: tuple[int, float]) -> Tissue:
@@ -280,9 +284,12 @@ class Tissue(CellArrays):
         return f"<Tissue of {self.n_cells} cell(s) in {where}>"
 
 
-def _packing(n: int, area: float, seed: int) -> _core.Packing:
+def _packing(n: int | None, area: float, seed: int, fixed_boundary: ArrayLike) -> _core.Packing:
     return _core.Packing(
-        _inputs.integer("n", n, least=1), _inputs.number("area", area), _inputs.seed(seed)
+        0 if n is None else _inputs.integer("n", n, least=1),
+        _inputs.number("area", area),
+        _inputs.seed(seed),
+        _inputs.flags("fixed_boundary", fixed_boundary),
     )
 
 
@@ -293,6 +300,7 @@ def _options(
     types: Types | None,
     target_areas: ArrayLike | None,
     polarity: ArrayLike | None,
+    fixed_boundary: ArrayLike,
     seed: int,
 ) -> _core.TissueOptions:
     def column(name: str, value: ArrayLike | None) -> Floats:
@@ -305,6 +313,6 @@ def _options(
         [] if types is None else _inputs.types(types, n, seed),
         column("target_areas", target_areas),
         column("polarity", polarity),
-        [],
+        _inputs.flags("fixed_boundary", fixed_boundary),
         seed,
     )

@@ -28,7 +28,7 @@ class Writer(ABC):
 
 
 class Callback(Writer):
-    """Calls `function(sim)`, which may change the tissue or the simulation, or call `sim.stop()`."""
+    """Calls `function(sim)`, which may change the tissue or the simulation or call `sim.stop()`."""
 
     def __init__(self, function: Callable[[Simulation], object], every: int) -> None:
         super().__init__(every)

@@ -18,6 +18,9 @@ struct Packing {
     std::int64_t n = 0;
     double area = pi;
     std::uint64_t seed = 0;
+    /// One for all loops or one per loop. A fixed line cannot add ghosts when cells press against
+    /// it, so it gets three times as many from the start.
+    std::vector<bool> fixed_boundary = {};
 };
 
 /// These three are centred on the origin. `aspect` is width over height.
@@ -26,10 +29,9 @@ Tissue rectangle(const Packing& packing, double aspect);
 Tissue annulus(const Packing& packing, double inner_radius);
 Tissue periodic(const Packing& packing, double aspect = 1.0, double shear = 0.0);
 
-/// Fills closed loops (holes by nesting) with as many cells of `area` as fit.
-Tissue from_outline(const std::vector<Polygon>& loops, double area = pi, std::uint64_t seed = 0);
-/// The area within closed loops, less their holes.
-double outline_area(const std::vector<Polygon>& loops);
+/// Fills closed loops (holes by nesting) with as many cells of `packing.area` as fit, or, if
+/// `packing.n` is not zero, with that many cells of the area that follows.
+Tissue from_outline(const std::vector<Polygon>& loops, Packing packing = {});
 
 /// Finds the outline of bare cell centres and places ghosts around it, one `spacing` from the
 /// outermost cells; by default that is the typical distance between neighbours. `mean_area`

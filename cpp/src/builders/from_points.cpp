@@ -6,8 +6,8 @@
 #include <map>
 
 #include "avmcore/builders.hpp"
+#include "builders/finishing.hpp"
 #include "builders/packing.hpp"
-#include "builders/rescale.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/triangulate.hpp"
 #include "support/checks.hpp"
@@ -44,11 +44,11 @@ double median(std::vector<double> values) {
     return *middle;
 }
 
-/// The median length of the edges that are shorter than twice itself; so edges between colonies do
-/// not count. The search starts from second-nearest neighbours, so that sister cells do not mislead
-/// it.
+/// The median length of the edges that are shorter than twice itself, so that edges between
+/// colonies do not count; widened for irregular points, among which large gaps mean less.
 double typical_spacing(const Mesh& mesh, const std::vector<Vec2>& points, Index n_cells) {
     std::vector<double> lengths;
+    std::vector<double> nearest;
     std::vector<double> second_nearest;
     for (Index cell = 0; cell < n_cells; ++cell) {
         const std::size_t first = lengths.size();
@@ -58,16 +58,18 @@ double typical_spacing(const Mesh& mesh, const std::vector<Vec2>& points, Index 
             }
         });
         std::sort(lengths.begin() + static_cast<std::ptrdiff_t>(first), lengths.end());
+        nearest.push_back(lengths[first]);
         second_nearest.push_back(lengths[std::min(first + 1, lengths.size() - 1)]);
     }
     std::sort(lengths.begin(), lengths.end());
-    double spacing = median(second_nearest);
+    double spacing = median(second_nearest);  // the nearest may be a newborn sister
     for (int round = 0; round < 20; ++round) {
         spacing = lengths[(std::lower_bound(lengths.begin(), lengths.end(), 2.0 * spacing) -
                            lengths.begin()) /
                           2];
     }
-    return spacing;
+    // The ratio is 1 on a lattice, about 1.2 in an epithelium and over 2 for random points.
+    return spacing * std::clamp(0.6 + 0.4 * spacing / median(nearest), 1.0, 1.5);
 }
 
 /// The cells, followed by ghosts along the rim: first where two disks meet, which continues the
@@ -254,6 +256,7 @@ Tissue from_points(const std::vector<Vec2>& positions, TissueOptions options,
         reject("spacing is too large: ", *spacing);
     }
     options.boundaries = find_boundaries(positions, spacing);
+    reinforce_fixed_lines(options);
     std::vector<Vec2> cells = positions;
     const double found = mean_cell_area(Tissue(cells, options));
     if (mean_area) {

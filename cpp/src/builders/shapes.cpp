@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "avmcore/builders.hpp"
+#include "builders/finishing.hpp"
 #include "builders/packing.hpp"
-#include "builders/rescale.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -85,9 +85,19 @@ std::vector<Polygon> ghost_lines(const Outline& outline, const std::vector<Polyg
         lines.push_back(resampled(
             curve, std::max(3, static_cast<int>(std::lround(length_of(curve) / (0.8 * spacing))))));
     }
-    if (const auto crossing = Outline(lines, 0.0).find_crossing()) {
-        reject("the gap in the outline near ", crossing->first.from,
+    const auto too_narrow = [&](Vec2 place) {
+        reject("the gap in the outline near ", place,
                " is too narrow for its ghosts: it needs a width of about ", spacing);
+    };
+    for (const Polygon& line : lines) {
+        for (const Vec2 ghost : line) {
+            if (outline.contains(ghost) || norm(outline.nearest(ghost) - ghost) < 0.5 * distance) {
+                too_narrow(ghost);
+            }
+        }
+    }
+    if (const auto crossing = Outline(lines, 0.0).find_crossing()) {
+        too_narrow(crossing->first.from);
     }
     return lines;
 }
@@ -106,10 +116,12 @@ Tissue fill(const std::vector<Polygon>& loops, const Packing& packing) {
     TissueOptions options;
     options.target_areas = {packing.area};
     options.seed = packing.seed;
+    options.fixed_boundary = packing.fixed_boundary;
     double distance = 0.47 * spacing;
     double found = 0.0;
     for (int attempt = 0; attempt < 6; ++attempt) {
         options.boundaries = ghost_lines(outline, loops, distance, spacing);
+        reinforce_fixed_lines(options);
         found = mean_cell_area(Tissue(cells, options));
         if (std::abs(found / packing.area - 1.0) * norm(outline.bounds().size()) < 0.05 * spacing) {
             break;
@@ -176,27 +188,26 @@ Tissue periodic(const Packing& packing, double aspect, double shear) {
     return {pack_disks(packing, nullptr, options.box), options};
 }
 
-double outline_area(const std::vector<Polygon>& loops) {
+Tissue from_outline(const std::vector<Polygon>& loops, Packing packing) {
     const std::vector<Polygon> tidy = checked_loops(loops, "outline", "point");
     const Outline outline(tidy, 0.0);
     outline.reject_crossing("outline");
-    double area = 0.0;
+    double enclosed = 0.0;
     for (Index l = 0; l < static_cast<Index>(tidy.size()); ++l) {
-        area += (outline.has_inside_on_left(l) ? 1.0 : -1.0) * signed_area(tidy[l]);
+        enclosed += (outline.has_inside_on_left(l) ? 1.0 : -1.0) * signed_area(tidy[l]);
     }
-    return area;
-}
-
-Tissue from_outline(const std::vector<Polygon>& loops, double area, std::uint64_t seed) {
-    const double enclosed = outline_area(loops);
-    const double n = std::round(enclosed / checked("area", area, Range::positive));
-    if (n < 1.0 || n > most_cells) {
-        reject("the outline encloses an area of ", enclosed, ", which holds ", n, " cells of area ",
-               area, "; it must hold from 1 to ", most_cells);
+    if (packing.n != 0) {
+        packing.area = enclosed / static_cast<double>(packing.n);
+    } else {
+        const double n = std::round(enclosed / checked("area", packing.area, Range::positive));
+        if (n < 1.0 || n > most_cells) {
+            reject("the outline encloses an area of ", enclosed, ", which holds ", n,
+                   " cells of area ", packing.area, "; it must hold from 1 to ", most_cells);
+        }
+        packing.n = static_cast<std::int64_t>(n);
     }
-    const Packing packing{static_cast<std::int64_t>(n), area, seed};
     checked_area(packing);
-    return fill(checked_loops(loops, "outline", "point"), packing);
+    return fill(tidy, packing);
 }
 
 }  // namespace avmcore

@@ -21,6 +21,9 @@ public:
 
     /// Queues a half-edge for `restore_delaunay`.
     void inspect(Index h) { pending_.push_back(h); }
+    /// Flips an inner edge, whose two triangles must form a convex shape, and queues those around
+    /// it.
+    void flip(Index h);
     /// Flips queued edges until none needs it. With `count_t1`, reports the flips as T1 events.
     void restore_delaunay(bool count_t1 = false);
     /// Hands over the boundary half-edges that `restore_delaunay` has come across. Some may since
@@ -45,7 +48,6 @@ public:
     void finish();
 
 private:
-    void flip(Index h);
     void touch(Index triangle);
     void remove_line(Index line);
 

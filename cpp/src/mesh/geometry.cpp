@@ -17,25 +17,32 @@ kernels::Triangle<double> triangle_at(const TissueState& state, Index triangle) 
     return {edges, [](double x) { return std::sqrt(x); }};
 }
 
-bool is_delaunay(const TissueState& state, Index h) {
-    // The sine of the sum of the two opposite angles has the sign of the sum of their cotangents,
-    // and stays accurate when a triangle is flat.
+namespace {
+
+/// The sign of the sum of the two cotangents that face an inner edge; 0 within rounding. The sine
+/// of the sum of the angles has that sign, and stays accurate when a triangle is flat.
+int circle_test(const TissueState& state, Index h) {
     constexpr double tolerance = 1e-13;
     const Wedge a(state, h);
     const Wedge b(state, state.mesh.twins[h]);
     const double sine = dot(a.first, a.second) * cross(b.first, b.second) +
                         dot(b.first, b.second) * cross(a.first, a.second);
-    return sine >= 0.0 || -sine <= tolerance * std::sqrt(norm2(a.first) * norm2(a.second)) *
-                                       std::sqrt(norm2(b.first) * norm2(b.second));
+    const double scale2 = norm2(a.first) * norm2(a.second) * norm2(b.first) * norm2(b.second);
+    if (sine * sine <= tolerance * tolerance * scale2) {
+        return 0;
+    }
+    return sine > 0.0 ? 1 : -1;
 }
-
-namespace {
 
 double cotangent_sum(const TissueState& state, Index h) {
     return Wedge(state, h).cotangent() + Wedge(state, state.mesh.twins[h]).cotangent();
 }
 
 }  // namespace
+
+bool is_delaunay(const TissueState& state, Index h) { return circle_test(state, h) >= 0; }
+
+bool is_cocircular(const TissueState& state, Index h) { return circle_test(state, h) == 0; }
 
 double junction_length(const TissueState& state, Index h) {
     return 0.5 * norm(state.delta(state.mesh.from(h), state.mesh.to(h))) * cotangent_sum(state, h);

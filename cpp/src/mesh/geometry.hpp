@@ -29,6 +29,7 @@ kernels::Triangle<double> triangle_at(const TissueState& state, Index triangle);
 
 /// Whether the inner edge `h` passes the Delaunay test. Cocircular points pass either way.
 bool is_delaunay(const TissueState& state, Index h);
+bool is_cocircular(const TissueState& state, Index h);
 
 /// The length of the polygon side that crosses the inner edge `h`.
 double junction_length(const TissueState& state, Index h);

@@ -57,13 +57,13 @@ std::vector<Index> bounded_triangles(const TissueState& state, const Loops& loop
     if (all.duplicate[0] != none) {
         complaint.duplicate(all.duplicate[0], all.duplicate[1]);
     }
-    if (all.point_on_constraint != none) {
-        complaint.on_line(all.point_on_constraint, edges[all.broken_constraint][0]);
-    }
     if (all.broken_constraint != none) {
+        const Index start = edges[all.broken_constraint][0];
         Outline(loop_positions(state, loops), 0.0).reject_crossing("boundary");
-        reject("the boundary edge from ", complaint.name(edges[all.broken_constraint][0]),
-               " crosses another");
+        if (all.point_on_constraint != none) {
+            complaint.on_line(all.point_on_constraint, start);
+        }
+        reject("the boundary edge from ", complaint.name(start), " crosses another");
     }
     if (all.corners.empty()) {
         reject("the boundary encloses no area: all points lie on one straight line");
@@ -191,6 +191,22 @@ void seed_periodic(TissueState& state) {
            "gaps between them");
 }
 
+/// Where four points are cocircular either diagonal will do, but the energy has a kink there and
+/// the forces depend on the choice. Choosing by direction keeps the symmetry of a square lattice.
+void break_ties_alike(Editor& editor) {
+    const TissueState& state = editor.state();
+    const Mesh& mesh = state.mesh;
+    const auto slant = [](Vec2 d) { return std::pow(dot(d, {1.0, 0.6180339887}), 2) / norm2(d); };
+    for (Index h = 0; h < mesh.n_half_edges(); ++h) {
+        if (h < mesh.twins[h] && is_cocircular(state, h) &&
+            slant(state.delta(mesh.corners[h], mesh.corners[mesh.twins[h]])) <
+                slant(state.delta(mesh.from(h), mesh.to(h)))) {
+            editor.flip(h);
+        }
+    }
+    editor.restore_delaunay();
+}
+
 }  // namespace
 
 Loops loops_of(const TissueState& state) {
@@ -232,6 +248,7 @@ void seed_mesh(TissueState& state, const Loops& loops) {
     }
     try {
         editor.restore_delaunay();
+        break_ties_alike(editor);
     } catch (const SimulationError& error) {
         reject(error.what());
     }

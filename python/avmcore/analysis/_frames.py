@@ -47,7 +47,8 @@ def times_of(frames: Frames) -> Floats:
     if (late := np.flatnonzero(np.diff(times) <= 0)).size:
         i = late[0] + 1
         raise ValueError(
-            f"frames must go forward in time, but frame {i} is at t = {times[i]}, after t = {times[i - 1]}"
+            f"frames must go forward in time, but frame {i} is at t = {times[i]}, "
+            f"after t = {times[i - 1]}"
         )
     return times
 

@@ -33,8 +33,9 @@ def mean_squared_displacement(frames: Frames, *, subtract_drift: bool = False) -
 def self_intermediate_scattering(
     frames: Frames, q: float | None = None, *, subtract_drift: bool = False
 ) -> Curve:
-    """F(q, t) = ⟨exp(i q·Δr)⟩, averaged over the directions of q, and as the squared displacement is.
+    """F(q, t) = ⟨exp(i q·Δr)⟩, averaged over the directions of q.
 
+    Cells and times are averaged as in `mean_squared_displacement`.
     The default q is the paper's 2π/a, with π a² the mean cell area in the first frame.
     """
     from scipy.special import j0
@@ -53,7 +54,7 @@ def self_intermediate_scattering(
 def relaxation_time(
     frames: Frames, q: float | None = None, *, subtract_drift: bool = False
 ) -> float:
-    """τ_α: when F(q, t) has fallen to 1/2, by interpolation; infinite if it has not in these frames."""
+    """τ_α: when F(q, t) has fallen to 1/2, by interpolation; infinite if it never does."""
     times, scattering = self_intermediate_scattering(frames, q, subtract_drift=subtract_drift)
     return _first_passage(times, 1 - scattering, 0.5)
 

@@ -28,7 +28,8 @@ Of = Literal["velocity", "polarity"]
 def _unit(vectors: Floats) -> Floats:
     """Zero vectors stay zero."""
     lengths = np.hypot(*vectors.T)[:, None]
-    return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
+    units: Floats = np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
+    return units
 
 
 def _directions(tissue: Tissue, of: Of) -> Floats:
@@ -57,7 +58,7 @@ def rotational_order(
 def rotational_order(
     frames: Tissue | Frames, of: Of = "velocity", *, center: ArrayLike | None = None
 ) -> float | Floats:
-    """⟨r̂ × u⟩, with r̂ pointing away from `center`: 1 for a counter-clockwise vortex, −1 clockwise."""
+    """⟨r̂ × u⟩, with r̂ pointing away from `center`: 1 for a counter-clockwise vortex."""
 
     def measure(tissue: Tissue) -> float:
         r, u = _unit(offsets_from(tissue, center)), _directions(tissue, of)

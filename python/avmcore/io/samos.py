@@ -150,7 +150,7 @@ def _read_loops(path: PathLike, particles: _Particles) -> list[list[int]]:
     for particle, others in joined.items():
         if len(others) != 2 or len({particle, *others}) != 3:
             raise ValueError(
-                f"{path}: particle {particle} is joined to {others}, but a closed line needs two others"
+                f"{path}: particle {particle} is joined to {others}, but a closed line needs two"
             )
 
     loops = []

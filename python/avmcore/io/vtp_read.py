@@ -128,7 +128,7 @@ class _File:
             values = np.array((element.text or "").split(), dtype=dtype)
         else:
             raw = self.unpack(self.stored_bytes(element))
-            values = np.frombuffer(raw, dtype.newbyteorder(self.order)).astype(dtype)
+            values = np.frombuffer(raw, self.order + dtype.str[1:]).astype(dtype)
         components = int(element.get("NumberOfComponents", 1))
         return values if components == 1 else values.reshape(-1, components)
 

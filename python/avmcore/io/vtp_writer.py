@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _OURS = re.compile(r"(cells|triangulation|boundaries)_\d+\.vtp|tissue\.pvd")
 _PVD_HEAD = b'<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
+_PVD_ENTRY = '    <DataSet timestep="{!r}" part="{}" name="{}" file="{}"/>\n'
 _PVD_FOOT = b"  </Collection>\n</VTKFile>\n"
 
 
@@ -67,7 +68,7 @@ class VTPWriter(Writer):
             file = f"{name}_{sim.step:010d}.vtp"
             mesh.field_data["TimeValue"] = np.array([sim.time])
             mesh.write(self.folder / file)
-            entries += f'    <DataSet timestep="{sim.time!r}" part="{part}" name="{name}" file="{file}"/>\n'
+            entries += _PVD_ENTRY.format(sim.time, part, name, file)
         with index.open("r+b") as pvd:
             pvd.seek(-len(_PVD_FOOT), os.SEEK_END)
             pvd.write(entries.encode() + _PVD_FOOT)
@@ -75,6 +76,7 @@ class VTPWriter(Writer):
 
     def __repr__(self) -> str:
         return (
-            f"VTPWriter({str(self.folder)!r}, every={self.every}, triangulation={self.triangulation}, "
-            f"boundaries={self.boundaries}, overwrite={self.overwrite})"
+            f"VTPWriter({str(self.folder)!r}, every={self.every}, "
+            f"triangulation={self.triangulation}, boundaries={self.boundaries}, "
+            f"overwrite={self.overwrite})"
         )

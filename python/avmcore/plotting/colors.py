@@ -54,7 +54,8 @@ def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
     values = np.asarray(color)
     if values.shape != (tissue.n_cells,):
         raise ValueError(
-            f"color must have one value per cell, ({tissue.n_cells},), but has the shape {values.shape}"
+            f"color must have one value per cell, ({tissue.n_cells},), "
+            f"but has the shape {values.shape}"
         )
     if values.dtype.kind in "UO" and isinstance(values[0], str):
         names, codes = np.unique(values, return_inverse=True)

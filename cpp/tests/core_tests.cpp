@@ -1,0 +1,141 @@
+// The core on its own, with no Python. Physics is tested from Python; this covers what only C++ can
+// reach, and gives the sanitizers runs in which every kind of edit happens.
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <iostream>
+#include <string>
+
+#include "avmcore/avmcore.hpp"
+#include "mesh/validate.hpp"
+#include "support/random.hpp"
+
+namespace {
+
+using namespace avmcore;
+
+void expect(bool holds, const std::string& what) {
+    if (!holds) {
+        throw std::logic_error("expected " + what);
+    }
+}
+
+Dynamics lively() {
+    VertexModel model;
+    model.shape_index = 3.8;
+    Dynamics dynamics;
+    dynamics.forces = {make_force(model), make_force(SoftCore{}), make_force(BoundaryTension{0.3}),
+                       make_force(BoundaryBending{0.1}), make_force(SelfPropulsion{0.3})};
+    dynamics.integrator.diffusion = 0.01;
+    dynamics.integrator.rotational_diffusion = 0.1;
+    dynamics.alignment = {make_alignment(PolarAlignment{0.01}),
+                          make_alignment(ShapeAlignment{0.1})};
+    dynamics.population = {make_rule(Growth{0.01}), make_rule(Division{0.05, 2.0}),
+                           make_rule(Death{{}, 0.05, {}})};
+    return dynamics;
+}
+
+// The test vectors that the generator's authors publish with Random123.
+void philox_gives_the_known_answers() {
+    const auto zeros = random_words({0, Purpose{0}, 0}, 0);
+    expect(zeros.a == 0x6627e8d5 && zeros.b == 0xe169c58d && zeros.c == 0xbc57ac4c &&
+               zeros.d == 0x9b00dbd8,
+           "the answer for zeros");
+    const auto digits = random_words({0x299f31d0a4093822, Purpose{3}, 0x0070734413198a2e},
+                                     static_cast<std::int64_t>(0x85a308d3243f6a88));
+    expect(digits.a == 0xd16cfe09 && digits.b == 0x94fdcceb && digits.c == 0x5001e420 &&
+               digits.d == 0x24126ea1,
+           "the answer for the digits of pi");
+}
+
+void validate_finds_each_kind_of_damage() {
+    const Tissue sound = disk({30});
+    const Index cell = sound.state().cell_slots()[7];
+    const Index edge = Mesh::next(sound.state().mesh.anchors[cell]);
+    const std::vector<std::function<void(TissueState&)>> damages{
+        [&](TissueState& s) { s.mesh.flip(edge); },
+        [&](TissueState& s) { s.mesh.twins[edge] = none; },
+        [&](TissueState& s) { s.mesh.corners[edge] = 1000; },
+        [&](TissueState& s) { s.mesh.anchors[cell] = edge; },
+        [&](TissueState& s) { s.points.position[cell].x += 5.0; },
+        [&](TissueState& s) { s.points.shape[cell].area += 1e-12; },
+        [&](TissueState& s) { s.points.id[cell] = 8; },
+        [](TissueState& s) { s.points.age.pop_back(); },
+        [](TissueState& s) { s.lines.push_back(s.lines[0]); },
+        [](TissueState& s) { ++s.n_cells; },
+    };
+    sound.validate();
+    for (std::size_t i = 0; i < damages.size(); ++i) {
+        TissueState state = sound.state();
+        damages[i](state);
+        bool found = false;
+        try {
+            validate(state);
+        } catch (const SimulationError&) {
+            found = true;
+        }
+        expect(found, "damage " + std::to_string(i) + " to be found");
+    }
+}
+
+void lively_runs_stay_valid() {
+    for (std::uint64_t seed = 0; seed < 4; ++seed) {
+        const Packing packing{60, pi, seed, {seed == 3}};
+        for (Tissue tissue :
+             {disk(packing), annulus(packing, 3.0), periodic({60, pi, seed}, 1.0, 0.2),
+              from_points(rectangle(packing, 4.0).positions())}) {
+            Dynamics dynamics = lively();
+            dynamics.integrator.scheme = seed == 1 ? Scheme::heun : Scheme::euler;
+            Simulation sim(tissue, dynamics, seed);
+            for (int round = 0; round < 5; ++round) {
+                sim.run(100);
+                tissue.validate();
+            }
+            const auto count = [&](EventKind kind) {
+                return sim.events().counts[static_cast<int>(kind)];
+            };
+            expect(count(EventKind::death) > 0, "deaths");
+            expect(tissue.n_cells() == 60 + count(EventKind::division) - count(EventKind::death),
+                   "the counts to add up");
+        }
+    }
+}
+
+void a_host_can_add_a_force() {
+    struct Spring final : Force {
+        void add_forces(const TissueState& tissue, double /*time*/,
+                        std::vector<Vec2>& forces) override {
+            for (Index i = 0; i < tissue.points.size(); ++i) {
+                forces[i] -= tissue.points.position[i];
+            }
+        }
+    };
+    Tissue tissue = disk({10});
+    const Vec2 start = tissue.positions()[3];
+    Dynamics dynamics;
+    dynamics.forces = {std::make_shared<Spring>()};
+    Simulation(tissue, dynamics).run(20);
+    expect(norm(tissue.positions()[3] - std::pow(0.99, 20) * start) < 1e-12, "exponential decay");
+}
+
+}  // namespace
+
+int main() {
+    int passed = 0;
+    int failed = 0;
+    const auto run = [&](const char* name, void (*test)()) {
+        try {
+            test();
+            ++passed;
+        } catch (const std::exception& error) {
+            std::cout << "FAILED " << name << ": " << error.what() << '\n';
+            ++failed;
+        }
+    };
+    run("Philox", philox_gives_the_known_answers);
+    run("validate", validate_finds_each_kind_of_damage);
+    run("lively runs", lively_runs_stay_valid);
+    run("host force", a_host_can_add_a_force);
+    std::cout << passed << " passed, " << failed << " failed\n";
+    return failed == 0 ? 0 : 1;
+}
