@@ -1,0 +1,152 @@
+"""Set-ups, and the independent calculations that tests hold the core against."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import Voronoi
+
+import avmcore as avm
+
+DATA = Path(__file__).parent / "data"
+
+
+def simulate(tissue, *forces, dt=0.01, **options):
+    options.setdefault("integrator", avm.Brownian(dt))
+    return avm.Simulation(tissue, forces=forces, **options)
+
+
+def active_forces(shape_index=3.8, propulsion=0.3):
+    return [
+        avm.VertexModel(shape_index=shape_index),
+        avm.SoftCore(),
+        avm.BoundaryTension(0.3),
+        avm.BoundaryBending(0.1),
+        avm.SelfPropulsion(propulsion),
+    ]
+
+
+def lively(tissue, seed=0, **options):
+    """A run in which every kind of event happens within a few hundred steps."""
+    return avm.Simulation(
+        tissue,
+        forces=active_forces(),
+        integrator=avm.Brownian(0.01, diffusion=0.01, rotational_diffusion=0.1),
+        population=[avm.Growth(0.01), avm.Division(0.05, 2.0, every=10), avm.Death(rate=0.03)],
+        seed=seed,
+        **options,
+    )
+
+
+def reference(name):
+    """A reference case: its data, and a simulation set up from it."""
+    case = json.loads((DATA / f"{name}.json").read_text())
+    tissue = avm.Tissue(
+        case["positions"],
+        boundaries=case.get("boundaries"),
+        box=case.get("box"),
+        types=case["types"],
+        target_areas=case["target_areas"],
+        polarity=case.get("polarity"),
+    )
+    model = dict(case["vertex_model"])
+    model["pair_tension"] = {(a, b): value for a, b, value in model.get("pair_tension", [])}
+    forces = [avm.VertexModel(**model)]
+    for key, kind in [
+        ("soft_core", avm.SoftCore),
+        ("boundary_tension", avm.BoundaryTension),
+        ("boundary_bending", avm.BoundaryBending),
+    ]:
+        if key in case:
+            forces.append(kind(**case[key]))
+    if "self_propulsion" in case:
+        forces.append(avm.SelfPropulsion(case["self_propulsion"]))
+    return case, simulate(tissue, *forces, dt=case.get("dt", 0.01))
+
+
+def circle(radius, n, centre=(0, 0)):
+    angles = np.linspace(0, 2 * np.pi, n, endpoint=False)
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)]) + centre
+
+
+def lattice(kind, side=7, spacing=1.8):
+    """A block of a square or hexagonal lattice whose outermost sites are the ghosts."""
+    column, row = np.meshgrid(np.arange(side), np.arange(side), indexing="ij")
+    skew, height = (0, 1) if kind == "square" else (0.5, np.sqrt(3) / 2)
+    sites = spacing * np.stack([column + skew * row, height * row], axis=-1)
+    rim = np.vstack([sites[:-1, 0], sites[-1, :-1], sites[:0:-1, -1], sites[0, :0:-1]])
+    return sites[1:-1, 1:-1].reshape(-1, 2), rim
+
+
+def jiggled(tissue, size=0.15, seed=0):
+    rng = np.random.default_rng(seed)
+    tissue.positions = tissue.positions + rng.uniform(-size, size, (tissue.n_cells, 2))
+    if tissue.boundaries:
+        tissue.boundaries = [b + rng.uniform(-size, size, b.shape) for b in tissue.boundaries]
+    return tissue
+
+
+def shoelace(polygon):
+    x, y = (polygon - polygon.mean(axis=0)).T
+    return (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def length(polygon):
+    return np.hypot(*(polygon - np.roll(polygon, 1, axis=0)).T).sum()
+
+
+def qhull_polygons(tissue):
+    points = np.vstack([tissue.positions, *tissue.boundaries])
+    if tissue.box and not tissue.boundaries:
+        lx, ly, shear = tissue.box
+        shifts = [(i * lx + j * shear * ly, j * ly) for j in (0, -1, 1) for i in (0, -1, 1, -2, 2)]
+        points = np.vstack([points + shift for shift in shifts])
+    diagram = Voronoi(points)
+    polygons = []
+    for centre, region in zip(tissue.positions, diagram.point_region, strict=False):
+        assert -1 not in diagram.regions[region]
+        corners = diagram.vertices[diagram.regions[region]]
+        polygons.append(corners[np.argsort(np.arctan2(*(corners - centre).T[::-1]))])
+    return polygons
+
+
+def assert_matches_qhull(tissue):
+    expected = qhull_polygons(tissue)
+    np.testing.assert_allclose(tissue.areas, [shoelace(p) for p in expected], atol=1e-8)
+    np.testing.assert_allclose(tissue.perimeters, [length(p) for p in expected], atol=1e-8)
+    for ours, theirs in zip(tissue.polygons, expected, strict=True):
+        distances = np.linalg.norm(ours[:, None] - theirs[None], axis=-1)
+        assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-7
+
+
+def numerical_forces(sim, h=1e-5):
+    """Minus the central difference of `energy()`, for cells and then ghosts."""
+    tissue = sim.tissue
+    points = np.vstack([tissue.positions, *tissue.boundaries])
+    cuts = np.cumsum([tissue.n_cells] + [len(loop) for loop in tissue.boundaries])[:-1]
+
+    def energy_at(moved):
+        cells, *loops = np.split(moved, cuts)
+        tissue.positions = cells
+        if loops:
+            tissue.boundaries = loops
+        return sim.energy()
+
+    forces = np.zeros_like(points)
+    for index in np.ndindex(points.shape):
+        step = np.zeros_like(points)
+        step[index] = h
+        forces[index] = (energy_at(points - step) - energy_at(points + step)) / (2 * h)
+    energy_at(points)
+    return forces
+
+
+def all_forces(sim):
+    return np.vstack([sim.cell_forces(), sim.ghost_forces()])
+
+
+def fingerprint(tissue):
+    """Every bit of a tissue's state."""
+    arrays = [tissue.ids, tissue.unwrapped_positions, tissue.polarity, tissue.velocities]
+    arrays += [tissue.target_areas, tissue.ages, tissue.areas, *tissue.boundaries]
+    return b"".join(array.tobytes() for array in arrays)
