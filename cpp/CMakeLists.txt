@@ -8,6 +8,10 @@ function(avmcore_configure target)
 endfunction()
 
 add_library(avmcore STATIC
+  src/boundary/fronts.cpp
+  src/boundary/latches.cpp
+  src/boundary/surgery.cpp
+  src/boundary/topology.cpp
   src/boundary/upkeep.cpp
   src/builders/from_points.cpp
   src/builders/mix_types.cpp
@@ -33,7 +37,6 @@ add_library(avmcore STATIC
   src/mesh/seeding.cpp
   src/mesh/sorting.cpp
   src/mesh/state.cpp
-  src/mesh/validate.cpp
   src/population/fates.cpp
   src/population/rules.cpp
   src/support/cell_values.cpp
@@ -43,6 +46,7 @@ add_library(avmcore STATIC
   src/tissue/placement.cpp
   src/tissue/tessellation.cpp
   src/tissue/tissue.cpp
+  src/tissue/validate.cpp
 )
 add_library(avmcore::avmcore ALIAS avmcore)
 avmcore_configure(avmcore)

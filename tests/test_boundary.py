@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 from support import active_forces, circle, simulate
 
 import avmcore as avm
@@ -46,10 +47,11 @@ def test_a_spike_stays_while_it_holds_a_corner_of_a_polygon():
     assert tissue.areas[0] == pytest.approx(area, abs=1e-14)
 
 
-@pytest.mark.parametrize(("pull", "event"), [(0.3, "ghost_added"), (-0.3, "ghost_removed")])
-def test_polygons_change_smoothly_as_ghosts_come_and_go(pull, event):
+@pytest.mark.parametrize(("tension", "event"), [(0.3, "ghost_added"), (0.02, "ghost_removed")])
+def test_polygons_change_smoothly_as_ghosts_come_and_go(tension, event):
     tissue = avm.Tissue.rectangle(40, 4, seed=2)
-    sim = simulate(tissue, *active_forces(4.0, 0.3), avm.BoundaryPull(pull), dt=0.005)
+    forces = [avm.VertexModel(shape_index=4.0), avm.SoftCore(radius=0.2), avm.SelfPropulsion(0.3)]
+    sim = simulate(tissue, *forces, avm.BoundaryTension(tension), dt=0.005, topology="fixed")
     sim.run(200)
     for _ in range(5000):
         before, count = tissue.copy(), sim.events[event]
@@ -59,9 +61,10 @@ def test_polygons_change_smoothly_as_ghosts_come_and_go(pull, event):
         assert facing(tissue).min() > -1e-8
         if sim.events[event] > count:
             bare = avm.Tissue(cells, boundaries=[rim])  # the same step without upkeep
-            for name in ("areas", "perimeters"):
-                by_step = np.abs(getattr(bare, name) - getattr(before, name)).max()
-                assert np.abs(getattr(tissue, name) - getattr(bare, name)).max() <= by_step
+            corners = KDTree(before.tessellation.vertices)
+            by_step = corners.query(bare.tessellation.vertices)[0].max()
+            assert np.abs(tissue.perimeters - bare.perimeters).max() <= by_step
+            assert np.abs(tissue.areas - bare.areas).max() <= by_step**2
     assert sim.events[event] > 0
     tissue.validate()
 

@@ -156,4 +156,3 @@ def test_any_cloud_of_points_makes_a_valid_tissue(seed):
     ]
     tissue = avm.Tissue.from_points(np.vstack(clumps), spacing=[None, 0.4, 1.5][seed % 3])
     tissue.validate()
-    assert not tissue.boundaries_cross

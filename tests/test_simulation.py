@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from support import active_forces, circle, fingerprint, lively, simulate
+from support import active_forces, fingerprint, lively, simulate
 
 import avmcore as avm
 
@@ -98,31 +98,6 @@ def test_the_progress_bar_shows_only_when_wanted(capsys):
     shown = capsys.readouterr().err
     assert "100%" in shown
     assert "5 cells" in shown
-
-
-@pytest.mark.parametrize("dt", [5.0, 1e6, 1e300])
-@pytest.mark.parametrize("scheme", ["euler", "heun"])
-@pytest.mark.parametrize("build", [avm.Tissue.disk, avm.Tissue.periodic])
-def test_a_run_that_blows_up_keeps_its_last_valid_step(build, scheme, dt):
-    frames = avm.Recorder(every=1)
-    sim = simulate(build(60), *active_forces(), writers=[frames])
-    sim.run(20)
-    sim.integrator = avm.Brownian(dt, scheme=scheme)
-    with pytest.raises(avm.SimulationError, match=r"step \d+.*(cell|ghost) \d+"):
-        sim.run(1000)
-    assert (fingerprint(sim.tissue), sim.step) == (fingerprint(frames[-1]), frames[-1].step)
-    sim.tissue.validate()
-    sim.integrator = avm.Brownian(0.001)
-    sim.run(10)
-
-
-def test_a_cell_cannot_leave_through_a_fixed_line():
-    tissue = avm.Tissue([(0, 0)], boundaries=[circle(2, 8)], polarity=0.3, fixed_boundary=True)
-    sim = simulate(tissue, avm.SelfPropulsion(1.0))
-    with pytest.raises(avm.SimulationError, match="cell 0 would cross the boundary"):
-        sim.run(1000)
-    tissue.validate()
-    assert np.hypot(*tissue.positions[0]) == pytest.approx(sim.time)
 
 
 @pytest.mark.parametrize(

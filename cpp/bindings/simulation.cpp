@@ -3,9 +3,12 @@
 namespace avmcore::bindings {
 
 void bind_simulation(py::module_& module) {
+    py::enum_<Topology>(module, "Topology")
+        .value("dynamic", Topology::dynamic)
+        .value("fixed", Topology::fixed);
     py::class_<Dynamics>(module, "Dynamics")
         .def(py::init<decltype(Dynamics::forces), Brownian, decltype(Dynamics::alignment),
-                      decltype(Dynamics::population), BoxStrain>());
+                      decltype(Dynamics::population), BoxStrain, Topology>());
 
     module.attr("event_names") = event_names;
     py::class_<Events>(module, "Events")
@@ -53,6 +56,7 @@ void bind_simulation(py::module_& module) {
              [](Simulation& self, const Input<Id>& ids, DivisionAxis axis) {
                  return to_array<Id>(self.divide(to_vector(ids), axis), {2});
              })
+        .def("ablate", [](Simulation& self, const Input<Id>& ids) { self.ablate(to_vector(ids)); })
         .def("remove", [](Simulation& self, const Input<Id>& ids) { self.remove(to_vector(ids)); });
 }
 

@@ -104,7 +104,7 @@ void bind_tissue(py::module_& module) {
                  return loops;
              })
         .def("fixed_boundary", &Tissue::fixed_boundary)
-        .def("boundaries_cross", &Tissue::boundaries_cross)
+
         .def("box", &Tissue::box, py::return_value_policy::copy)
         .def("field_names", &Tissue::field_names)
         .def("field",

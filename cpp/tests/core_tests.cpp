@@ -7,8 +7,8 @@
 #include <string>
 
 #include "avmcore/avmcore.hpp"
-#include "mesh/validate.hpp"
 #include "support/random.hpp"
+#include "tissue/validate.hpp"
 
 namespace {
 

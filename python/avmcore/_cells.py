@@ -233,11 +233,6 @@ class CellArrays:
             core.set_fixed_boundary(_inputs.flags("fixed_boundary", value))
 
     @property
-    def boundaries_cross(self) -> bool:
-        """Whether fronts have run into each other, so that cells may overlap."""
-        return self._handle.read("boundaries_cross", _core.Tissue.boundaries_cross)
-
-    @property
     def box(self) -> tuple[float, float, float] | None:
         """(Lx, Ly, shear) of a periodic tissue, else None. Setting it deforms the tissue with it.
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
-from . import _core
+from . import _core, _inputs
 from .alignment import Alignment
 from .forces import Force
 from .integrator import BoxStrain, Brownian
@@ -15,6 +15,7 @@ from .population import PopulationRule
 from .writers import Writer
 
 T = TypeVar("T")
+Topology = Literal["dynamic", "fixed"]
 
 _ROLES: dict[str, type] = {
     "forces": Force,
@@ -54,6 +55,7 @@ class Dynamics:
     population: list[PopulationRule]
     integrator: Brownian
     strain: BoxStrain | None
+    topology: Topology
 
     def terms(self) -> list[Parameters[Any]]:
         return [*self.forces, *self.alignment, *self.population]
@@ -85,4 +87,5 @@ class TermCache:
             cores(dynamics.alignment),
             cores(dynamics.population),
             (dynamics.strain or BoxStrain())._build(),
+            _inputs.choice("topology", dynamics.topology, _core.Topology.__members__),
         )

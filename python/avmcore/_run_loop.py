@@ -5,6 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from types import FrameType
@@ -39,6 +40,29 @@ class Schedule:
                 except OSError:  # once the disk is mended, the next run writes this frame
                     self._served.pop()
                     raise
+
+
+class StepWatch:
+    """Warns, once, when more than one step in twenty has lately needed sub-steps."""
+
+    def __init__(self) -> None:
+        self._warned = False
+        self._since = (0, 0)
+
+    def check(self, sim: Simulation) -> None:
+        now = sim.step, sim.events["substepped"]
+        steps, split = now[0] - self._since[0], now[1] - self._since[1]
+        if steps > 2000:
+            self._since = now
+        if not self._warned and split >= max(10, steps / 20):
+            self._warned = True
+            warnings.warn(
+                f"{split} of the last {steps} steps had to be split into sub-steps. dt = "
+                f"{sim.integrator.dt} is too large: a smaller one would be more accurate, and "
+                "may be faster",
+                RuntimeWarning,
+                stacklevel=4,
+            )
 
 
 def next_batch(steps: int, planned: int, seconds: float) -> int:

@@ -14,7 +14,10 @@ class Event(NamedTuple):
 
     - "t1": the two cells that part, then the two that meet (-1 for a ghost);
     - "division": the mother, then her two daughters;
-    - "death": the cell.
+    - "death": the cell;
+    - "fusion" and "parting": a cell on either side;
+    - "hole_closed": a cell at its rim;
+    - "wound": one of the ablated cells, which each have a "death" as well.
     """
 
     kind: str
@@ -26,7 +29,9 @@ class Event(NamedTuple):
 class Events(Mapping[str, int]):
     """`sim.events`: the count of each kind of event, as in `sim.events["division"]`.
 
-    While `record` is on, each T1, division and death also goes into `log`.
+    While `record` is on, the kinds that `Event` lists also go into `log`. The others are
+    "ghost_added" and "ghost_removed", and steps that needed help: "repaired", "remeshed" and
+    "substepped".
     """
 
     __slots__ = ("_core", "_handle", "_log")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -12,9 +11,9 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from . import _core, _inputs
-from ._dynamics import Dynamics, TermCache, listed
+from ._dynamics import Dynamics, TermCache, Topology, listed
 from ._inputs import Floats, Ints
-from ._run_loop import Schedule, deferred_interrupt, next_batch, progress_bar
+from ._run_loop import Schedule, StepWatch, deferred_interrupt, next_batch, progress_bar
 from .alignment import Alignment
 from .events import Events
 from .forces import Force
@@ -42,8 +41,10 @@ class Simulation:
 
     Args:
         strain: Deforms a periodic box at every step.
+        topology: "dynamic" lets holes close, fronts fuse and necks part. With "fixed", as in the
+            paper, facing fronts push on each other.
         threads: The most threads that the core may use. It uses one.
-        record_events: Keep each T1, division and death in `events.log`.
+        record_events: Keep each T1, division, death and change of topology in `events.log`.
     """
 
     __slots__ = (
@@ -59,7 +60,7 @@ class Simulation:
         "_terms",
         "_threads",
         "_tissue",
-        "_warned",
+        "_watch",
         "_writers",
     )
 
@@ -73,6 +74,7 @@ class Simulation:
         population: Iterable[PopulationRule] = (),
         writers: Iterable[Writer] = (),
         strain: BoxStrain | None = None,
+        topology: Topology = "dynamic",
         seed: int = 0,
         threads: int | None = None,
         record_events: bool = False,
@@ -86,6 +88,7 @@ class Simulation:
             listed("population", population),
             integrator,
             strain,
+            topology,
         )
         self._cache = TermCache()
         self._terms = self._dynamics.terms()
@@ -97,7 +100,8 @@ class Simulation:
         self._events.record = record_events
         self._schedule = Schedule()
         self._batch = 1
-        self._running = self._stopping = self._warned = False
+        self._running = self._stopping = False
+        self._watch = StepWatch()
         self.writers = writers
         self.threads = threads
         tissue._clock = (0, 0.0)
@@ -157,6 +161,14 @@ class Simulation:
     @strain.setter
     def strain(self, value: BoxStrain | None) -> None:
         self._replace(strain=value)
+
+    @property
+    def topology(self) -> Topology:
+        return self._dynamics.topology
+
+    @topology.setter
+    def topology(self, value: Topology) -> None:
+        self._replace(topology=value)
 
     @property
     def writers(self) -> list[Writer]:
@@ -288,6 +300,11 @@ class Simulation:
         with self._engaged() as core:
             core.remove(_inputs.ids(ids))
 
+    def ablate(self, ids: ArrayLike) -> None:
+        """Remove these cells now, and leave a wound with an open boundary of its own."""
+        with self._engaged() as core:
+            core.ablate(_inputs.ids(ids))
+
     def __repr__(self) -> str:
         return (
             f"<Simulation of {self.tissue.n_cells} cell(s) at step {self.step}, t = {self.time:g}>"
@@ -332,10 +349,4 @@ class Simulation:
             finally:
                 self._tissue._clock = (self.step, self.time)
         self._batch = next_batch(steps, min(self._batch, 10**6), perf_counter() - start)
-        if not self._warned and self.step % 64 < steps and self.tissue.boundaries_cross:
-            self._warned = True
-            warnings.warn(
-                f"by t = {self.time:g}, fronts have run into each other. Boundary lines do not "
-                "merge, so cells there may overlap; see tissue.boundaries_cross",
-                stacklevel=3,
-            )
+        self._watch.check(self)

@@ -9,13 +9,32 @@
 
 namespace avmcore {
 
-enum class EventKind : std::uint8_t { t1, division, death, ghost_added, ghost_removed };
-inline constexpr std::array event_names{"t1", "division", "death", "ghost_added", "ghost_removed"};
+enum class EventKind : std::uint8_t {
+    t1,
+    division,
+    death,
+    fusion,
+    parting,
+    hole_closed,
+    wound,
+    // These are only counted:
+    ghost_added,
+    ghost_removed,
+    repaired,    ///< a move that inverted a triangle was followed in pieces
+    remeshed,    ///< the mesh had to be built anew
+    substepped,  ///< a step was split into shorter ones
+};
+inline constexpr std::array event_names{
+    "t1",    "division",    "death",         "fusion",   "parting",  "hole_closed",
+    "wound", "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped"};
 
 /// One entry of the log. `ids` holds, padded with -1:
 /// - t1: the two cells that part, then the two that meet (-1 for a ghost);
 /// - division: the mother, then her daughters;
-/// - death: the cell.
+/// - death: the cell;
+/// - fusion and parting: a cell on either side;
+/// - hole_closed: a cell at its rim;
+/// - wound: one of the ablated cells, which each have a death as well.
 struct Event {
     EventKind kind;
     std::int64_t step;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -77,9 +78,11 @@ struct Mesh {
     void split(Index triangle, Index point);
     /// Undoes `split` at an inner point with three triangles, of which the anchor's survives.
     void merge(Index point);
-    /// Glues a new triangle with the unconnected tip `point` onto the boundary half-edge `h`.
-    void attach(Index h, Index point);
-    /// Removes a triangle that has at least two boundary edges.
+    /// Adds a triangle on `points`, with its edges joined to the boundary half-edges `across`, or
+    /// to
+    /// `none`. Returns it.
+    Index glue(std::array<Index, 3> points, std::array<Index, 3> across);
+    /// Removes a triangle. A corner that had no other keeps no anchor.
     void detach(Index triangle);
     /// Moves the last triangle into the place of the removed `triangle`.
     void fill_gap(Index triangle);

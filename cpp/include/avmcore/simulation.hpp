@@ -15,6 +15,10 @@
 
 namespace avmcore {
 
+/// Whether holes close, fronts fuse and necks part, or lines keep their number and push on each
+/// other.
+enum class Topology : std::uint8_t { dynamic, fixed };
+
 /// What acts on a tissue. Terms hold scratch memory: do not share one between threads.
 struct Dynamics {
     std::vector<std::shared_ptr<Force>> forces;
@@ -22,6 +26,7 @@ struct Dynamics {
     std::vector<std::shared_ptr<Alignment>> alignment;
     std::vector<std::shared_ptr<PopulationRule>> population;
     BoxStrain strain;
+    Topology topology = Topology::dynamic;
 };
 
 /// A stress, as (xx, xy, yx, yy). Tension is positive.
@@ -35,6 +40,7 @@ struct Minimum {
     std::int64_t steps = 0;
 };
 
+class Fronts;
 class Stepper;
 
 /// Advances a tissue in place; the tissue must outlive it. A run is a function of the seed and the
@@ -84,17 +90,22 @@ public:
                                           DivisionAxis axis = DivisionAxis::polarity);
     /// The neighbours close in.
     void remove(const std::vector<Id>& ids);
+    /// Leaves a wound with a boundary of its own.
+    void ablate(const std::vector<Id>& ids);
 
 private:
     void prepare();
     void take_step(TissueState& state);
+    void look_over(TissueState& state);
     void stamp_events(std::int64_t step);
     [[nodiscard]] double time_at(std::int64_t step) const;
     [[nodiscard]] std::vector<Index> slots_of(const std::vector<Id>& ids) const;
+    [[nodiscard]] std::vector<Index> slots_to_remove(const std::vector<Id>& ids) const;
 
     Tissue* tissue_;
     Dynamics dynamics_;
     std::unique_ptr<Stepper> stepper_;
+    std::unique_ptr<Fronts> fronts_;
     Events events_;
     std::uint64_t seed_;
     std::int64_t step_ = 0;

@@ -72,6 +72,15 @@ struct Line {
     bool reversed = false;  ///< the user listed it with the tissue on its right
 };
 
+/// Two cells that have lately fused or parted, which must not be undone at once.
+struct Latch {
+    enum class After : std::uint8_t { fusion, parting };
+    Id first, second;
+    double extreme;  ///< their least distance since a fusion, or their greatest since a parting
+    double size;     ///< their cell size at the time
+    After after;
+};
+
 /// All that a tissue is, in the layout the kernels work on. Forces read it; `Tissue` guards it.
 /// Between steps the mesh is Delaunay and `points.shape` is up to date.
 struct TissueState {
@@ -79,6 +88,7 @@ struct TissueState {
     Mesh mesh;
     Box box;
     std::vector<Line> lines;
+    std::vector<Latch> latches;
     std::vector<std::string> type_names{"boundary"};  ///< by type code
 
     Index n_cells = 0;
@@ -86,7 +96,7 @@ struct TissueState {
     Id next_ghost_id = -1;
     std::int64_t steps_lived = 0;
     std::int64_t edits_since_sort = 0;
-    double area_per_point = 0.0;  ///< its root is the size of a cell
+    double cell_size = 0.0;       ///< the root of the mean cell area, as last measured
     bool lines_unsettled = true;  ///< the next upkeep must look at every boundary edge
     bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
 

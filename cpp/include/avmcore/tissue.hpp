@@ -85,8 +85,7 @@ public:
     [[nodiscard]] Triangles triangles() const;
     [[nodiscard]] std::vector<Polygon> boundaries() const;
     [[nodiscard]] std::vector<bool> fixed_boundary() const;
-    /// Whether fronts have run into each other, so that cells may overlap.
-    [[nodiscard]] bool boundaries_cross() const;
+
     [[nodiscard]] const Box& box() const { return state_.box; }
     [[nodiscard]] std::vector<std::string> field_names() const;
     [[nodiscard]] std::vector<double> field(const std::string& name) const;

@@ -1,5 +1,6 @@
 #include "boundary/upkeep.hpp"
 
+#include "boundary/fronts.hpp"
 #include "mesh/geometry.hpp"
 
 namespace avmcore {
@@ -11,12 +12,10 @@ bool is_open_edge(const TissueState& state, Index h) {
            state.points.pinned[mesh.from(h)] == 0;
 }
 
-/// Whether the point that faces the edge `h` would be mirrored if it were a boundary edge.
+/// Whether a cell faces the edge `h` with an obtuse angle. The margin spares right angles, as at
+/// the rim of a square lattice.
 bool needs_mirror(const TissueState& state, Index h) {
-    // The margin spares right angles, as at the rim of a square lattice. A ghost faces a boundary
-    // edge only in a neck without cells; mirroring it at 120 degrees stops it from passing through.
-    const double limit = state.points.is_cell(state.mesh.corners[h]) ? -1e-9 : -0.577;
-    return Wedge(state, h).cotangent() < limit;
+    return state.points.is_cell(state.mesh.corners[h]) && Wedge(state, h).cotangent() < -1e-9;
 }
 
 bool is_ear(const Mesh& mesh, Index h) {
@@ -29,29 +28,36 @@ bool must_stay(const TissueState& state, Index h) {
     const Mesh& mesh = state.mesh;
     const Index base = mesh.twins[Mesh::next(h)] == none ? Mesh::prev(h) : Mesh::next(h);
     const Index behind = mesh.twins[base];
-    return behind != none && state.points.is_cell(mesh.corners[behind]) &&
-           needs_mirror(state, behind) && !needs_mirror(state, Mesh::next(base)) &&
-           !needs_mirror(state, Mesh::prev(base));
+    const auto is_flat = [&](Index corner) {
+        return Wedge(state, corner).cotangent() < -0.577;
+    };  // 120 degrees
+    return behind != none && needs_mirror(state, behind) && !is_flat(Mesh::next(base)) &&
+           !is_flat(Mesh::prev(base));
 }
 
 void mirror(Editor& editor, Index h) {
     TissueState& state = editor.state();
     Points& points = state.points;
-    const Index inner = state.mesh.corners[h];
+    const Index cell = state.mesh.corners[h];
     const Index end = state.mesh.from(h);
     const Vec2 along = state.delta(end, state.mesh.to(h));
-    const Vec2 offset = (-2.0 * cross(along, state.delta(end, inner)) / norm2(along)) * perp(along);
-    const Vec2 image = points.position[inner] + offset;
-    if (norm2(image - points.position[inner]) < 1e-18 * norm2(along)) {
+    Vec2 offset = (-2.0 * cross(along, state.delta(end, cell)) / norm2(along)) * perp(along);
+    if (norm2(offset) < 1e-18 * norm2(along)) {
         return;  // too close to tell apart
     }
-    const Index ghost = editor.add_point(end, image);
-    // Within a move that is taken in pieces, the image keeps pace with its original.
-    points.destination[ghost] = points.destination[inner] + offset;
-    editor.extend_line(h, ghost);
-    if (editor.events() != nullptr) {
-        editor.events()->count(EventKind::ghost_added);
+    const Index far = state.mesh.to(h);
+    if (!is_clear(state, {far, end, none}, -along, state.delta(far, cell) + offset)) {
+        // Another front is where the image belongs. Wait, and past 105 degrees put it on the edge.
+        if (Wedge(state, h).cotangent() > -0.268) {
+            state.lines_unsettled = true;
+            return;
+        }
+        offset = 0.5 * offset;
     }
+    const Index ghost = editor.add_point(end, points.position[cell] + offset);
+    // Within a move that is taken in pieces, the image keeps pace with its original.
+    points.destination[ghost] = points.destination[cell] + offset;
+    editor.extend_line(h, ghost);
 }
 
 }  // namespace

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "avmcore/errors.hpp"
+#include "boundary/fronts.hpp"
 #include "dynamics/move.hpp"
+#include "mesh/geometry.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -46,12 +48,16 @@ public:
     /// At a kink of the energy the force never vanishes, and the step shrinks without end.
     [[nodiscard]] bool is_stuck() const { return dt_ < 1e-7 * longest_dt_; }
 
+    void brake() {
+        dt_ *= 0.5;
+        steering_ = first_steering;
+        downhill_steps_ = 0;
+    }
+
     void accelerate(std::vector<Vec2>& velocity, const std::vector<Vec2>& force) {
         if (total_dot(force, velocity) < 0.0) {
             std::fill(velocity.begin(), velocity.end(), Vec2{});
-            dt_ *= 0.5;
-            steering_ = first_steering;
-            downhill_steps_ = 0;
+            brake();
         } else if (++downhill_steps_ > 5) {
             dt_ = std::min(1.1 * dt_, longest_dt_);
             steering_ *= 0.99;
@@ -84,6 +90,7 @@ Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double to
     halt();
     settle_lines(state, nullptr);
     std::vector<Vec2> force;
+    Fronts fronts;
     Minimum result;
     for (;; ++result.steps) {
         result.max_force = find_forces(state, dynamics, force);
@@ -93,13 +100,20 @@ Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double to
             break;
         }
         fire.accelerate(points.velocity, force);
-        const double top_speed = 0.05 * std::sqrt(state.area_per_point) / fire.dt();
+        const double top_speed = 0.05 * state.cell_size / fire.dt();
         for (Index i = 0; i < points.size(); ++i) {
             Vec2& v = points.velocity[i];
             v = norm2(v) > top_speed * top_speed ? (top_speed / norm(v)) * v : v;
             points.destination[i] = points.position[i] + fire.dt() * v;
         }
-        move_points(state, state.box, Upkeep::on, nullptr);
+        try {
+            fronts.keep_apart(state);
+            move_points(state, state.box, Upkeep::on, nullptr);
+        } catch (const SimulationError&) {
+            halt();
+            fire.brake();
+        }
+        update_cell_size(state);
     }
     halt();
     return result;

@@ -1,10 +1,12 @@
 #include "dynamics/move.hpp"
 
 #include "avmcore/errors.hpp"
+#include "boundary/fronts.hpp"
 #include "boundary/upkeep.hpp"
 #include "mesh/editor.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/rollback.hpp"
+#include "mesh/seeding.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -31,21 +33,39 @@ Box between(const Box& a, const Box& b, double fraction) {
     return {mix(a.lx(), b.lx()), ly, mix(a.shear() * a.ly(), b.shear() * b.ly()) / ly};
 }
 
-std::string explain(const TissueState& state, Index triangle) {
+/// Called when no piece of the move is short enough to keep `triangle` upright. Builds the mesh
+/// anew at the end of the move where that may help, and otherwise throws.
+void last_resort(TissueState& state, Index triangle, const Box& box, Upkeep upkeep,
+                 Events* events) {
     Index widest = 3 * triangle;
     for (Index h = 3 * triangle; h < 3 * triangle + 3; ++h) {
         const Wedge wedge(state, h);
         if (!state.box.within(wedge.second - wedge.first, 0.5)) {
-            return message("the periodic box is too small: ", state.describe(state.mesh.from(h)),
-                           " has a neighbour more than half a box away. Use more cells");
+            throw SimulationError(
+                message("the periodic box is too small: ", state.describe(state.mesh.from(h)),
+                        " has a neighbour more than half a box away"));
         }
         widest = dot(wedge.first, wedge.second) < 0.0 ? h : widest;
     }
     const bool at_line = state.mesh.twins[widest] == none;
-    return message(state.describe(state.mesh.corners[widest]),
-                   at_line ? " would cross the boundary next to " : " would run into ",
-                   state.describe(state.mesh.from(widest)),
-                   ". Use a smaller dt, or a SoftCore to keep points apart");
+    const std::string cause =
+        message(state.describe(state.mesh.corners[widest]),
+                at_line ? " would cross the boundary next to " : " would run into ",
+                state.describe(state.mesh.from(widest)));
+    if (at_line || upkeep == Upkeep::off) {
+        throw SimulationError(cause);
+    }
+    state.points.position = state.points.destination;
+    state.box = box;
+    try {
+        seed_mesh(state, loops_of(state));
+    } catch (const std::invalid_argument&) {
+        throw SimulationError(cause);
+    }
+    if (events != nullptr) {
+        events->count(EventKind::remeshed);
+    }
+    settle_lines(state, events);
 }
 
 void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* events) {
@@ -64,7 +84,8 @@ void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* e
         state.box = between(start_box, box, fraction);
         if (const Index bad = find_bad_triangle(state); bad != none) {
             if (fraction < least_fraction || tries > most_tries) {
-                throw SimulationError(explain(state, bad));
+                last_resort(state, bad, box, upkeep, events);
+                return;
             }
             points.position = start;
             state.box = start_box;
@@ -93,7 +114,18 @@ void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events) {
     state.points.position.swap(state.points.destination);
     state.box = start_box;
     measure(state);
-    all_or_nothing(state, events, [&] { move_in_pieces(state, box, upkeep, events); });
+    all_or_nothing(state, events, [&] {
+        move_in_pieces(state, box, upkeep, events);
+        // Ghosts that were added on the way have not been kept apart from other lines.
+        if (const auto crossing = find_crossing(state)) {
+            throw SimulationError(message(state.describe((*crossing)[0]),
+                                          " would cross the boundary next to ",
+                                          state.describe((*crossing)[1])));
+        }
+    });
+    if (survey.inverted && events != nullptr) {
+        events->count(EventKind::repaired);
+    }
 }
 
 void settle_lines(TissueState& state, Events* events) {

@@ -6,12 +6,13 @@
 
 namespace avmcore {
 
+/// Without upkeep, points keep their slots.
 enum class Upkeep : bool { off, on };
 
 /// Carries every point to its `destination` and the box to `box`, then flips edges and, if asked,
 /// adds and removes ghosts. A move that would invert a triangle is followed along its straight path
-/// in pieces, with flips in between. If that fails too, it throws `SimulationError` and changes
-/// nothing.
+/// in pieces, with flips in between; if points meet head-on, the mesh is built anew. If that fails
+/// too, it throws `SimulationError` and changes nothing.
 void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events);
 
 /// Does the boundary upkeep that a new or edited tissue still owes.

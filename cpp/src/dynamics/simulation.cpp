@@ -4,17 +4,19 @@
 #include <utility>
 
 #include "avmcore/errors.hpp"
+#include "boundary/topology.hpp"
 #include "dynamics/fire.hpp"
 #include "dynamics/move.hpp"
 #include "dynamics/stepper.hpp"
 #include "forces/stress.hpp"
+#include "mesh/geometry.hpp"
 #include "mesh/sorting.hpp"
 #include "population/fates.hpp"
 
 namespace avmcore {
 
 Simulation::Simulation(Tissue& tissue, Dynamics dynamics, std::uint64_t seed)
-    : tissue_(&tissue), seed_(seed) {
+    : tissue_(&tissue), fronts_(std::make_unique<Fronts>()), seed_(seed) {
     set_dynamics(std::move(dynamics));
 }
 
@@ -91,7 +93,18 @@ void Simulation::take_step(TissueState& state) {
         moment.seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
     }
     carry_out(state, std::move(fates), {step_, dt, seed_}, events_);
+    constexpr int steps_between_looks = 8;
+    if (state.steps_lived % steps_between_looks == 1) {
+        look_over(state);
+    }
     sort_if_disordered(state);
+}
+
+void Simulation::look_over(TissueState& state) {
+    update_cell_size(state);
+    if (dynamics_.topology == Topology::dynamic) {
+        change_topology(state, *fronts_, events_);
+    }
 }
 
 double Simulation::energy() {
@@ -189,6 +202,7 @@ std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, Di
     stamp_events(step_);
     carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
               events_);
+    update_cell_size(tissue_->rearrange());
 
     std::vector<Id> sorted = ids;
     std::sort(sorted.begin(), sorted.end());
@@ -201,14 +215,30 @@ std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, Di
     return daughters;
 }
 
-void Simulation::remove(const std::vector<Id>& ids) {
-    Fates fates{slots_of(ids), {}};
-    if (static_cast<Index>(ids.size()) == tissue_->n_cells()) {
-        reject("cannot remove all ", ids.size(), " cells: a tissue needs at least one");
+std::vector<Index> Simulation::slots_to_remove(const std::vector<Id>& ids) const {
+    std::vector<Index> slots = slots_of(ids);
+    if (static_cast<Index>(slots.size()) == tissue_->n_cells()) {
+        reject("cannot remove all ", slots.size(), " cells: a tissue needs at least one");
     }
-    stamp_events(step_);
-    carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
-              events_);
+    return slots;
+}
+
+void Simulation::remove(const std::vector<Id>& ids) {
+    Fates fates{slots_to_remove(ids), {}};
+    if (!ids.empty()) {
+        stamp_events(step_);
+        carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
+                  events_);
+        look_over(tissue_->rearrange());
+    }
+}
+
+void Simulation::ablate(const std::vector<Id>& ids) {
+    const std::vector<Index> slots = slots_to_remove(ids);
+    if (!ids.empty()) {
+        stamp_events(step_);
+        ablate_cells(tissue_->rearrange(), slots, events_);
+    }
 }
 
 }  // namespace avmcore

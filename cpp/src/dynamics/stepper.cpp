@@ -4,9 +4,17 @@
 
 #include "avmcore/errors.hpp"
 #include "dynamics/move.hpp"
+#include "mesh/rollback.hpp"
 
 namespace avmcore {
 namespace {
+
+// In cell sizes:
+constexpr double most_drift = 0.25;  ///< in an ordinary step
+constexpr double substep_drift = 0.1;
+constexpr double substep_error = 0.01;
+
+constexpr int most_substeps = 400;
 
 bool is_straining(const BoxStrain& strain) {
     return strain.shear_rate != 0.0 || strain.x_rate != 0.0 || strain.y_rate != 0.0;
@@ -27,7 +35,11 @@ void check(const BoxStrain& parameters) {
     checked("BoxStrain: y_rate", parameters.y_rate, Range::finite);
 }
 
-void check(const Brownian& parameters) { const Stepper checks_them({{}, parameters, {}, {}, {}}); }
+void check(const Brownian& parameters) {
+    Dynamics dynamics;
+    dynamics.integrator = parameters;
+    const Stepper checks_them(dynamics);
+}
 
 Stepper::Stepper(const Dynamics& dynamics)
     : dynamics_(dynamics),
@@ -104,14 +116,89 @@ const std::vector<double>& Stepper::torques(const TissueState& state, double tim
 
 void Stepper::advance(TissueState& state, double time, const Stream& noise, Events& events) {
     sum_forces(state, time, drive_);
+    try {
+        if (try_step(state, time, dynamics_.integrator.dt, noise, events)) {
+            return;
+        }
+    } catch (const SimulationError&) {  // NOLINT(bugprone-empty-catch): shorter steps may do
+    }
+    all_or_nothing(state, &events, [&] { substep(state, time, noise, events); });
+    events.count(EventKind::substepped);
+}
+
+Stepper::Pace Stepper::pace(const TissueState& state) const {
+    const Points& points = state.points;
+    const kernels::Values friction = friction_.view(state);
+    Pace found;
+    for (Index i = 0; i < points.size(); ++i) {
+        const Vec2 velocity =
+            points.pinned[i] != 0 ? Vec2{} : drive_.force[i] / value_at(friction, state, i);
+        if (!std::isfinite(norm2(velocity) + norm2(drive_.force[i]))) {
+            throw SimulationError(message("the run blew up: the force on ", state.describe(i),
+                                          " is not finite. Check the parameters"));
+        }
+        if (norm2(velocity) > found.speed * found.speed) {
+            found.fastest = i;
+            found.speed = norm(velocity);
+        }
+        found.change = std::max(found.change, norm2(velocity - points.velocity[i]));
+    }
+    found.change = std::sqrt(found.change);
+    return found;
+}
+
+// Each sub-step draws fresh noise of its own length, and that length is chosen from the forces
+// alone.
+void Stepper::substep(TissueState& state, double time, Stream noise, Events& events) {
+    const double dt = dynamics_.integrator.dt;
+    std::string cause;
+    double left = dt;
+    double length = 0.5 * dt;
+    bool moved = false;
+    for (int count = 0; count < most_substeps; ++count) {
+        sum_forces(state, time + (dt - left), drive_);
+        const Pace now = pace(state);
+        if (moved) {
+            const double error = 0.5 * length * now.change / state.cell_size;
+            length *= std::clamp(std::sqrt(substep_error / error), 0.2, 10.0);
+        }
+        length = std::min({length, left, substep_drift * state.cell_size / now.speed});
+        noise.step += std::int64_t{1} << 44U;
+        try {
+            moved = try_step(state, time + (dt - left), length, noise, events);
+        } catch (const SimulationError& error) {
+            moved = false;
+            cause = error.what();
+        }
+        if (moved && length == left) {
+            return;
+        }
+        left -= moved ? length : 0.0;
+        length *= moved ? 1.0 : 0.25;
+    }
+    if (cause.empty()) {
+        sum_forces(state, time, drive_);
+        cause = state.describe(pace(state).fastest) + " moves or turns too fast";
+    }
+    throw SimulationError(message("the run blew up: ", cause, ", even in ", most_substeps,
+                                  " sub-steps. Use a smaller dt than ", dt,
+                                  state.box_is_tight
+                                      ? ", or more cells"
+                                      : ", weaker forces, or a SoftCore to keep points apart"));
+}
+
+bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise,
+                       Events& events) {
     sum_torques(state, drive_);
     if (dynamics_.integrator.scheme == Scheme::heun) {
         // The trial step keeps its ghosts, so its slots are those of the real one. Both see the
         // same noise.
         trial_ = state;
         trial_drive_ = drive_;
-        apply(trial_, trial_drive_, noise, nullptr);
-        sum_forces(trial_, time + dynamics_.integrator.dt, trial_drive_);
+        if (!apply(trial_, trial_drive_, dt, noise, nullptr)) {
+            return false;
+        }
+        sum_forces(trial_, time + dt, trial_drive_);
         sum_torques(trial_, trial_drive_);
         for (std::size_t i = 0; i < drive_.force.size(); ++i) {
             drive_.force[i] = 0.5 * (drive_.force[i] + trial_drive_.force[i]);
@@ -120,12 +207,12 @@ void Stepper::advance(TissueState& state, double time, const Stream& noise, Even
             drive_.torque[i] = 0.5 * (drive_.torque[i] + trial_drive_.torque[i]);
         }
     }
-    apply(state, drive_, noise, &events);
+    return apply(state, drive_, dt, noise, &events);
 }
 
-void Stepper::apply(TissueState& state, Drive& drive, const Stream& noise, Events* events) {
+bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& noise,
+                    Events* events) {
     Points& points = state.points;
-    const double dt = dynamics_.integrator.dt;
     next_polarity_.resize(points.size());
     const kernels::MotionInput input{points.size(),
                                      points.type.data(),
@@ -145,10 +232,11 @@ void Stepper::apply(TissueState& state, Drive& drive, const Stream& noise, Event
                                      noise};
     std::vector<Vec2>& velocity = drive.force;
     if (!kernels::table().advance(
-            input, state.area_per_point,
+            input, std::pow(most_drift * state.cell_size, 2),
             {points.destination.data(), velocity.data(), next_polarity_.data()})) {
-        explain_blow_up(state, velocity);
+        return false;
     }
+    fronts_.keep_apart(state);
 
     Box box = state.box;
     if (const BoxStrain& strain = dynamics_.strain; is_straining(strain)) {
@@ -171,32 +259,7 @@ void Stepper::apply(TissueState& state, Drive& drive, const Stream& noise, Event
         exchange();
         throw;
     }
-}
-
-void Stepper::explain_blow_up(const TissueState& state, const std::vector<Vec2>& velocity) const {
-    const double dt = dynamics_.integrator.dt;
-    Index worst = 0;
-    for (Index i = 0; i < state.points.size(); ++i) {
-        if (!std::isfinite(norm2(velocity[i]))) {
-            throw SimulationError(message("the run blew up: the force on ", state.describe(i),
-                                          " is not finite. Check the parameters"));
-        }
-        if (!(std::abs(next_polarity_[i]) < kernels::largest_angle)) {
-            throw SimulationError(message("the run blew up: the polarity of ", state.describe(i),
-                                          " would turn to ", next_polarity_[i],
-                                          ". Use a smaller dt than ", dt));
-        }
-        // A cell means more to the user than the ghost that it flings away.
-        const auto rank = [&](Index slot) {
-            const double step2 = dt * dt * norm2(velocity[slot]);
-            return std::pair(state.points.is_cell(slot) && step2 >= state.area_per_point, step2);
-        };
-        worst = rank(i) > rank(worst) ? i : worst;
-    }
-    throw SimulationError(message("the run blew up: ", state.describe(worst), " would move by ",
-                                  dt * norm(velocity[worst]), " in one step, where cells are ",
-                                  std::sqrt(state.area_per_point), " apart. Use a smaller dt than ",
-                                  dt));
+    return true;
 }
 
 }  // namespace avmcore

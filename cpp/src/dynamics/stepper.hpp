@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "avmcore/simulation.hpp"
+#include "boundary/fronts.hpp"
 #include "support/cell_values.hpp"
 
 namespace avmcore {
@@ -19,8 +20,8 @@ public:
     /// Total torques by slot; empty if nothing aligns.
     const std::vector<double>& torques(const TissueState& state, double time);
 
-    /// Moves points, polarities and the box. Throws `SimulationError`, and changes nothing, if the
-    /// step is unsound.
+    /// Moves points, polarities and the box by one step, in sub-steps if it is too violent to take
+    /// at once. Throws `SimulationError`, and changes nothing, if even those fail.
     void advance(TissueState& state, double time, const Stream& noise, Events& events);
 
 private:
@@ -32,10 +33,21 @@ private:
 
     void sum_forces(const TissueState& state, double time, Drive& drive) const;
     void sum_torques(const TissueState& state, Drive& drive);
-    /// Steps `state` with `drive`, whose forces are used up.
-    void apply(TissueState& state, Drive& drive, const Stream& noise, Events* events);
-    [[noreturn]] void explain_blow_up(const TissueState& state,
-                                      const std::vector<Vec2>& velocity) const;
+    /// One step of the scheme, from the forces in `drive_`. Returns false if a point would drift
+    /// too far; then, or if it throws, nothing has changed.
+    bool try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events);
+    /// The same for an Euler step with `drive`, whose forces are used up. A trial has no `events`.
+    bool apply(TissueState& state, Drive& drive, double dt, const Stream& noise, Events* events);
+    void substep(TissueState& state, double time, Stream noise, Events& events);
+
+    /// The fastest point under the forces in `drive_`, and how its velocity or any other has
+    /// changed.
+    struct Pace {
+        Index fastest = 0;
+        double speed = 0.0;
+        double change = 0.0;
+    };
+    [[nodiscard]] Pace pace(const TissueState& state) const;
 
     Dynamics dynamics_;
     CellValues friction_;
@@ -46,6 +58,7 @@ private:
     Drive trial_drive_;
     TissueState trial_;
     Headings headings_;
+    Fronts fronts_;
     std::vector<double> next_polarity_;
 };
 

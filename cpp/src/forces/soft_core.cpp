@@ -19,10 +19,9 @@ public:
                    ") must be less than half the periodic box");
         }
         if (tissue.points.size() > most_partners &&
-            pi * range_ * range_ > most_partners * tissue.area_per_point) {
+            pi * std::pow(range_ / tissue.cell_size, 2) > most_partners) {
             reject("SoftCore: radius ", range_ / 2.0, " reaches thousands of cells, which are ",
-                   std::sqrt(tissue.area_per_point),
-                   " apart; give it in the units of the positions");
+                   tissue.cell_size, " apart; give it in the units of the positions");
         }
     }
 

@@ -45,6 +45,11 @@ void Editor::touch(Index triangle) {
     }
 }
 
+void Editor::review(Index triangle) {
+    touch(triangle);
+    pending_.insert(pending_.end(), {3 * triangle, 3 * triangle + 1, 3 * triangle + 2});
+}
+
 void Editor::flip(Index h) {
     Mesh& mesh = state_.mesh;
     const Index g = mesh.twins[h];
@@ -54,7 +59,7 @@ void Editor::flip(Index h) {
         if (!state_.box.within(diagonal, 0.5)) {
             throw SimulationError(
                 message("the periodic box is too small: ", state_.describe(mesh.corners[h]),
-                        " has a neighbour more than half a box away. Use more cells"));
+                        " has a neighbour more than half a box away"));
         }
         state_.box_is_tight = state_.box_is_tight || !state_.box.within(diagonal, 0.25);
     }
@@ -102,6 +107,9 @@ Index Editor::add_point(Index model, Vec2 position) {
         ++state_.n_cells;
     } else {
         points.id[slot] = state_.next_ghost_id--;
+        if (events_ != nullptr) {
+            events_->count(EventKind::ghost_added);
+        }
     }
     state_.edits_since_sort += disorder_of_new_point;
     return slot;
@@ -116,26 +124,49 @@ void Editor::insert(Index point, Index triangle) {
     restore_delaunay();
 }
 
-void Editor::erase_cell(Index cell) {
+void Editor::erase(Index point) {
     Mesh& mesh = state_.mesh;
     int degree = 0;
-    mesh.for_each_corner(cell, [&](Index) { ++degree; });
+    mesh.for_each_corner(point, [&](Index) { ++degree; });
     for (; degree > 3; --degree) {
-        flip(edge_of_lowest_ear(state_, cell));
+        flip(edge_of_lowest_ear(state_, point));
     }
-    const Index kept = mesh.anchors[cell];
+    const Index kept = mesh.anchors[point];
     removed_triangles_.insert(removed_triangles_.end(),
                               {mesh.turn_left(kept) / 3, mesh.turn_right(kept) / 3});
-    mesh.merge(cell);
-    removed_points_.push_back(cell);
-    --state_.n_cells;
-    touch(kept / 3);
-    pending_.insert(pending_.end(), {kept, Mesh::next(kept), Mesh::prev(kept)});
+    mesh.merge(point);
+    discard_point(point);
+    review(kept / 3);
     restore_delaunay();
 }
 
+void Editor::make_ghost(Index cell) {
+    Points& points = state_.points;
+    points.type[cell] = ghost_type;
+    points.id[cell] = state_.next_ghost_id--;
+    points.pinned[cell] = 0;
+    points.target_area[cell] = 0.0;
+    --state_.n_cells;
+}
+
+void Editor::discard_triangle(Index triangle) {
+    state_.mesh.detach(triangle);
+    removed_triangles_.push_back(triangle);
+}
+
+void Editor::discard_point(Index point) {
+    state_.mesh.anchors[point] = none;
+    removed_points_.push_back(point);
+    if (state_.points.is_cell(point)) {
+        --state_.n_cells;
+    } else if (events_ != nullptr) {
+        events_->count(EventKind::ghost_removed);
+    }
+}
+
 void Editor::extend_line(Index h, Index ghost) {
-    state_.mesh.attach(h, ghost);
+    Mesh& mesh = state_.mesh;
+    mesh.glue({ghost, mesh.to(h), mesh.from(h)}, {h, none, none});
     flip(h);
 }
 
@@ -145,14 +176,10 @@ void Editor::cut_ear(Index triangle) {
     const std::array ghosts{mesh.corners[h], mesh.corners[h + 1], mesh.corners[h + 2]};
     const Index base = std::max({mesh.twins[h], mesh.twins[h + 1], mesh.twins[h + 2]});
     const Index line = state_.points.line[ghosts[0]];
-    mesh.detach(triangle);
-    removed_triangles_.push_back(triangle);
+    discard_triangle(triangle);
     for (const Index ghost : ghosts) {
         if (mesh.anchors[ghost] == none) {
-            removed_points_.push_back(ghost);
-            if (events_ != nullptr) {
-                events_->count(EventKind::ghost_removed);
-            }
+            discard_point(ghost);
         }
     }
     if (base == none) {
@@ -217,12 +244,16 @@ void Editor::finish() {
         }
     }
 
-    std::sort(changed_cells_.begin(), changed_cells_.end());
-    changed_cells_.erase(std::unique(changed_cells_.begin(), changed_cells_.end()),
-                         changed_cells_.end());
-    for (const Index slot : changed_cells_) {
-        if (points.is_cell(slot) && mesh.anchors[slot] != none) {
-            measure_cell(state_, slot);
+    // Both ways give the same bits. The vectorised one is some ten times faster per cell.
+    const bool measure_all = 8 * changed_cells_.size() > static_cast<std::size_t>(points.size());
+    if (!measure_all) {
+        std::sort(changed_cells_.begin(), changed_cells_.end());
+        changed_cells_.erase(std::unique(changed_cells_.begin(), changed_cells_.end()),
+                             changed_cells_.end());
+        for (const Index slot : changed_cells_) {
+            if (points.is_cell(slot) && mesh.anchors[slot] != none) {
+                measure_cell(state_, slot);
+            }
         }
     }
 
@@ -240,6 +271,9 @@ void Editor::finish() {
             column[gap] = column.back();
             column.pop_back();
         });
+    }
+    if (measure_all) {
+        measure(state_);
     }
     removed_triangles_.clear();
     removed_points_.clear();

@@ -17,10 +17,11 @@ public:
     Editor(TissueState& state, Events* events) : state_(state), events_(events) {}
 
     [[nodiscard]] TissueState& state() const { return state_; }
-    [[nodiscard]] Events* events() const { return events_; }
 
     /// Queues a half-edge for `restore_delaunay`.
     void inspect(Index h) { pending_.push_back(h); }
+    /// Notes that a triangle is new or has changed shape.
+    void review(Index triangle);
     /// Flips an inner edge, whose two triangles must form a convex shape, and queues those around
     /// it.
     void flip(Index h);
@@ -34,8 +35,13 @@ public:
     Index add_point(Index model, Vec2 position);
     /// Connects `point`, which lies in `triangle`, and restores the Delaunay property.
     void insert(Index point, Index triangle);
-    /// Removes a cell and restores the Delaunay property.
-    void erase_cell(Index cell);
+    /// Removes a point that has triangles all around it, and restores the Delaunay property.
+    void erase(Index point);
+    /// Turns a cell into a ghost that is on no line yet.
+    void make_ghost(Index cell);
+    /// These two leave it to the caller to mend the lines.
+    void discard_triangle(Index triangle);
+    void discard_point(Index point);
     /// Puts the unconnected `ghost` between the ends of the boundary edge `h`, joined to the point
     /// that faces that edge.
     void extend_line(Index h, Index ghost);

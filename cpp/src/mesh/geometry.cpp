@@ -77,13 +77,22 @@ Survey measure(TissueState& state) {
     const kernels::Measurement found =
         kernels::table().measure(kernels::view_of(state), shape.data(), suspects.get());
     state.box_is_tight = found.tight;
-    state.area_per_point = 2.0 * found.area / state.mesh.n_triangles();
+
     return {{suspects.get(), suspects.get() + found.n_suspects}, found.area, found.inverted};
 }
 
 bool covers_box_once(const TissueState& state, const Survey& survey) {
     const double area = state.box.lx() * state.box.ly();
-    return !state.box.periodic() || std::abs(survey.area - area) < 1e-6 * area;
+    const double excess = survey.area - area;
+    return !state.box.periodic() || (state.lines.empty() ? std::abs(excess) : excess) < 1e-6 * area;
+}
+
+void update_cell_size(TissueState& state) {
+    double total = 0.0;
+    for (Index i = 0; i < state.points.size(); ++i) {
+        total += state.points.is_cell(i) ? state.points.shape[i].area : 0.0;
+    }
+    state.cell_size = std::sqrt(total / state.n_cells);
 }
 
 void measure_cell(TissueState& state, Index cell) {

@@ -55,6 +55,8 @@ Survey measure(TissueState& state);
 /// plane.
 bool covers_box_once(const TissueState& state, const Survey& survey);
 
+void update_cell_size(TissueState& state);
+
 /// Recomputes one cell's area and perimeter, to the same bits as `measure`.
 void measure_cell(TissueState& state, Index cell);
 

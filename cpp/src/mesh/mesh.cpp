@@ -92,10 +92,13 @@ void Mesh::merge(Index point) {
     }
 }
 
-void Mesh::attach(Index h, Index point) {
-    const Index tip = append(point, to(h), from(h));
-    link(h, tip);
-    anchors[point] = tip;
+Index Mesh::glue(std::array<Index, 3> points, std::array<Index, 3> across) {
+    const Index h = append(points[0], points[1], points[2]);
+    for (Index k = 0; k < 3; ++k) {
+        link(h + k, across[k]);
+        anchors[points[k]] = h + k;
+    }
+    return h / 3;
 }
 
 void Mesh::detach(Index triangle) {

@@ -7,6 +7,12 @@
 
 namespace avmcore {
 
+/// Only in a periodic box can an edit fail: when a gap makes an edge span half of it.
+inline bool edits_may_fail(const TissueState& state, std::size_t points_removed) {
+    const double gap = 3.0 * state.cell_size * static_cast<double>(points_removed + 1);
+    return state.box_is_tight || !state.box.within({gap, gap}, 0.25);
+}
+
 /// Runs `edit()`. If it throws, `state` and `events` (which may be null) are put back as they were.
 /// It costs a copy of the tissue.
 template <class Edit>

@@ -172,6 +172,11 @@ void seed_bounded(TissueState& state, const Loops& loops) {
 }
 
 void seed_periodic(TissueState& state) {
+    if (!state.lines.empty()) {
+        reject(
+            "a periodic tissue with a wound cannot be triangulated anew; change it in smaller "
+            "steps");
+    }
     const Box& box = state.box;
     const Index n = state.points.size();
     const double depth = 6.0 * std::sqrt(box.lx() * box.ly() / n);
@@ -221,7 +226,12 @@ std::vector<Polygon> loop_positions(const TissueState& state, const Loops& loops
     std::vector<Polygon> polygons(loops.size());
     for (std::size_t l = 0; l < loops.size(); ++l) {
         for (const Index slot : loops[l]) {
-            polygons[l].push_back(state.points.position[slot]);
+            const Vec2 r = state.points.position[slot];
+            if (!state.box.periodic() || polygons[l].empty()) {
+                polygons[l].push_back(state.box.wrap(r));
+            } else {
+                polygons[l].push_back(polygons[l].back() + state.box.delta(polygons[l].back(), r));
+            }
         }
     }
     return polygons;
@@ -254,6 +264,7 @@ void seed_mesh(TissueState& state, const Loops& loops) {
     }
     state.lines_unsettled = true;
     sort_tissue(state);
+    update_cell_size(state);
 }
 
 }  // namespace avmcore

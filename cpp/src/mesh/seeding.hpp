@@ -11,6 +11,7 @@ namespace avmcore {
 using Loops = std::vector<std::vector<Index>>;
 
 Loops loops_of(const TissueState& state);
+/// In a periodic box each loop starts inside and goes on across the sides.
 std::vector<Polygon> loop_positions(const TissueState& state, const Loops& loops);
 
 /// Whether two points all but coincide, or a point all but lies on a boundary edge.

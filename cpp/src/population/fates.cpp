@@ -55,14 +55,14 @@ void divide_cell(Editor& editor, Index mother, Vec2 direction, Events& events) {
         points.age[daughter] = 0.0;
         editor.insert(daughter, triangle);
     }
-    editor.erase_cell(mother);
+    editor.erase(mother);
     events.add(EventKind::division, {points.id[mother], first, first + 1, -1});
 }
 
 void edit(TissueState& state, const Fates& fates, const Moment& moment, Events& events) {
     Editor editor(state, &events);
     for (const Index cell : fates.dying) {
-        editor.erase_cell(cell);
+        editor.erase(cell);
         events.add(EventKind::death, {state.points.id[cell], -1, -1, -1});
     }
     // Axes first: one division must not turn the next.
@@ -101,10 +101,7 @@ void carry_out(TissueState& state, Fates fates, const Moment& moment, Events& ev
         throw SimulationError(
             message("the tissue would outgrow the limit of ", most_cells, " cells"));
     }
-    // Only in a periodic box can an edit fail: when a gap makes an edge span half of it.
-    const double gap =
-        3.0 * std::sqrt(state.area_per_point) * static_cast<double>(fates.dying.size() + 1);
-    if (state.box_is_tight || !state.box.within({gap, gap}, 0.25)) {
+    if (edits_may_fail(state, fates.dying.size())) {
         all_or_nothing(state, &events, [&] { edit(state, fates, moment, events); });
     } else {
         edit(state, fates, moment, events);

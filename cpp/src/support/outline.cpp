@@ -3,23 +3,6 @@
 #include "support/checks.hpp"
 
 namespace avmcore {
-namespace {
-
-Vec2 nearest_on(const Outline::Edge& edge, Vec2 place) {
-    const Vec2 along = edge.to - edge.from;
-    return edge.from + std::clamp(dot(place - edge.from, along) / norm2(along), 0.0, 1.0) * along;
-}
-
-/// Whether the ends of `b` lie clearly on opposite sides of the line through `a`.
-bool straddles(const Outline::Edge& a, const Outline::Edge& b) {
-    const Vec2 along = a.to - a.from;
-    const double first = cross(along, b.from - a.from);
-    const double second = cross(along, b.to - a.from);
-    const double rounding = 1e-12 * norm2(along);
-    return std::min(first, second) < -rounding && std::max(first, second) > rounding;
-}
-
-}  // namespace
 
 double signed_area(const Polygon& polygon) {
     double twice = 0.0;
@@ -57,8 +40,9 @@ std::vector<Polygon> checked_loops(std::vector<Polygon> loops, const std::string
 Outline::Outline(const std::vector<Polygon>& loops, double reach) : reach_(reach) {
     for (const Polygon& loop : loops) {
         for (std::size_t i = 0; i < loop.size(); ++i) {
-            edges_.push_back({loop[i], loop[(i + 1) % loop.size()],
-                              static_cast<Index>(loops_.size()), static_cast<Index>(i)});
+            edges_.push_back({{loop[i], loop[(i + 1) % loop.size()]},
+                              static_cast<Index>(loops_.size()),
+                              static_cast<Index>(i)});
             bounds_.include(loop[i]);
         }
         loops_.emplace_back(loop[0], signed_area(loop));
@@ -83,7 +67,7 @@ Outline::Outline(const std::vector<Polygon>& loops, double reach) : reach_(reach
             for (int column = column_of(span.low.x - reach);
                  column <= column_of(span.high.x + reach); ++column) {
                 const Vec2 middle = centre(column, row);
-                if (norm(nearest_on(edges_[e], middle) - middle) <= reach + 0.75 * bin_size_) {
+                if (norm(edges_[e].nearest(middle) - middle) <= reach + 0.75 * bin_size_) {
                     bins_[row * n_columns_ + column].push_back(e);
                 }
             }
@@ -130,7 +114,7 @@ std::optional<Vec2> Outline::nearest_within_reach(Vec2 place) const {
     std::optional<Vec2> best;
     double least = reach_ * reach_;
     for (const Index e : bins_[row_of(place.y) * n_columns_ + column_of(place.x)]) {
-        const Vec2 foot = nearest_on(edges_[e], place);
+        const Vec2 foot = edges_[e].nearest(place);
         if (norm2(foot - place) < least) {
             least = norm2(foot - place);
             best = foot;
@@ -145,7 +129,7 @@ Vec2 Outline::nearest(Vec2 place) const {
     }
     Vec2 best = edges_[0].from;
     for (const Edge& edge : edges_) {
-        const Vec2 foot = nearest_on(edge, place);
+        const Vec2 foot = edge.nearest(place);
         best = norm2(foot - place) < norm2(best - place) ? foot : best;
     }
     return best;
@@ -162,7 +146,7 @@ std::optional<Outline::Crossing> Outline::find_crossing() const {
             for (std::size_t j = i + 1; j < bin.size(); ++j) {
                 const Edge& a = edges_[bin[i]];
                 const Edge& b = edges_[bin[j]];
-                if (straddles(a, b) && straddles(b, a)) {
+                if (a.crosses(b)) {
                     return Crossing{a, b};
                 }
             }

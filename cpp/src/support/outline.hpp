@@ -6,6 +6,7 @@
 
 #include "avmcore/mesh.hpp"
 #include "support/bounds.hpp"
+#include "support/segment.hpp"
 
 namespace avmcore {
 
@@ -21,8 +22,7 @@ std::vector<Polygon> checked_loops(std::vector<Polygon> loops, const std::string
 /// queries.
 class Outline {
 public:
-    struct Edge {
-        Vec2 from, to;
+    struct Edge : Segment {
         Index loop, corner;
     };
     struct Crossing {

@@ -17,8 +17,8 @@ namespace {
 /// Mends the mesh by flips after points were moved, or builds it anew if they moved too far.
 TissueState remeshed(TissueState state) {
     const Survey survey = measure(state);
-    if (survey.inverted || state.box_is_tight || !covers_box_once(state, survey) ||
-        has_degenerate_triangle(state)) {
+    if (survey.inverted || (state.box_is_tight && state.lines.empty()) ||
+        !covers_box_once(state, survey) || has_degenerate_triangle(state)) {
         seed_mesh(state, loops_of(state));
         return state;
     }
@@ -28,6 +28,7 @@ TissueState remeshed(TissueState state) {
     }
     editor.restore_delaunay();
     editor.finish();
+    update_cell_size(state);
     state.lines_unsettled = true;
     return state;
 }
@@ -117,9 +118,5 @@ void Tissue::set_box(const Box& box) {
 }
 
 std::vector<Polygon> Tissue::boundaries() const { return loop_positions(state_, loops_of(state_)); }
-
-bool Tissue::boundaries_cross() const {
-    return !state_.lines.empty() && Outline(boundaries(), 0.0).find_crossing().has_value();
-}
 
 }  // namespace avmcore

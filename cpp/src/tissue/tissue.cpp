@@ -4,10 +4,10 @@
 #include <algorithm>
 
 #include "kernels/kernels.hpp"
-#include "mesh/validate.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
 #include "tissue/placement.hpp"
+#include "tissue/validate.hpp"
 
 namespace avmcore {
 namespace {

@@ -1,8 +1,9 @@
-#include "mesh/validate.hpp"
+#include "tissue/validate.hpp"
 
 #include <algorithm>
 
 #include "avmcore/errors.hpp"
+#include "boundary/fronts.hpp"
 #include "mesh/geometry.hpp"
 #include "support/checks.hpp"
 
@@ -133,8 +134,13 @@ void check_lines(const TissueState& state) {
 
     const Index n_edges = (state.mesh.n_half_edges() + n_ghosts) / 2;
     const Index euler = points.size() - n_edges + state.mesh.n_triangles();
-    const Index expected = state.box.periodic() ? -n_lines : 2 * count_pieces(state.mesh) - n_lines;
-    require(euler == expected, "Euler's formula gives ", euler, " instead of ", expected);
+    const Index flat = 2 * count_pieces(state.mesh) - n_lines;
+    const bool has_handle = state.box.periodic() && euler == flat - 2;
+    require(euler == flat || has_handle, "Euler's formula gives ", euler, " instead of ", flat);
+    if (const auto crossing = find_crossing(state)) {
+        require(false, "the edges from ", state.describe((*crossing)[0]), " and ",
+                state.describe((*crossing)[1]), " cross");
+    }
 }
 
 }  // namespace

@@ -1,0 +1,226 @@
+#include "boundary/fronts.hpp"
+
+#include <algorithm>
+
+#include "avmcore/errors.hpp"
+#include "support/checks.hpp"
+#include "support/segment.hpp"
+
+namespace avmcore {
+namespace {
+
+/// Where a point stands relative to an edge.
+struct Bearing {
+    double height;  ///< to the left of the edge
+    double along;   ///< 0 at its start and 1 at its end
+    Vec2 normal;
+
+    Bearing(const Box& box, const std::vector<Vec2>& at, const Approach& approach) {
+        const Vec2 edge = box.delta(at[approach.from], at[approach.to]);
+        const Vec2 offset = box.delta(at[approach.from], at[approach.point]);
+        normal = perp(edge) / norm(edge);
+        height = dot(normal, offset);
+        along = dot(edge, offset) / norm2(edge);
+    }
+};
+
+enum class Gap : std::uint8_t { kept, narrowed, crossed };
+
+/// Pushes the three destinations apart as far as needed, as equal and opposite forces would.
+Gap restore_gap(TissueState& state, const Approach& approach) {
+    Points& points = state.points;
+    const Bearing now(state.box, points.position, approach);
+    const Bearing then(state.box, points.destination, approach);
+    if (std::max(now.along, then.along) < 0.0 || std::min(now.along, then.along) > 1.0) {
+        return Gap::kept;
+    }
+    const double side = now.height >= 0.0 ? 1.0 : -1.0;
+    const double gap = contact_gap * state.cell_size;
+    const double lack = std::min(gap, side * now.height + 0.02 * gap) - side * then.height;
+    if (lack < 1e-3 * gap) {
+        return Gap::kept;
+    }
+    const double t = std::clamp(then.along, 0.0, 1.0);
+    const std::array slots{approach.point, approach.from, approach.to};
+    std::array shares{1.0, t - 1.0, -t};
+    double total = 0.0;
+    for (std::size_t k = 0; k < 3; ++k) {
+        shares[k] = points.pinned[slots[k]] != 0 ? 0.0 : shares[k];
+        total += shares[k] * shares[k];
+    }
+    for (std::size_t k = 0; k < 3; ++k) {
+        points.destination[slots[k]] +=
+            (side * lack * shares[k] / std::max(total, 0.25)) * then.normal;
+    }
+    return side * then.height > 0.0 ? Gap::narrowed : Gap::crossed;
+}
+
+}  // namespace
+
+bool Fronts::collect(const TissueState& state) {
+    approaches_.clear();
+    if (std::all_of(state.lines.begin(), state.lines.end(),
+                    [](const Line& line) { return line.fixed; })) {
+        return false;
+    }
+    slot_.clear();
+    before_.clear();
+    after_.clear();
+    position_.clear();
+    double longest2 = 0.0;
+    for (const Line& line : state.lines) {
+        const auto start = static_cast<Index>(slot_.size());
+        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
+            before_.push_back(static_cast<Index>(slot_.size()) - 1);
+            slot_.push_back(ghost);
+            after_.push_back(static_cast<Index>(slot_.size()));
+            position_.push_back(state.points.position[ghost]);
+            longest2 = std::max(longest2, norm2(state.delta(ghost, after)));
+        });
+        before_[start] = static_cast<Index>(slot_.size()) - 1;
+        after_.back() = start;
+    }
+    longest_edge_ = std::sqrt(longest2);
+    return true;
+}
+
+void Fronts::search(const TissueState& state, double reach) {
+    // A ghost within reach of an edge is within this range of its nearer end.
+    const double range = std::hypot(reach, 0.5 * longest_edge_);
+    if (range > range_ || range < 0.5 * range_) {
+        range_ = 1.1 * range;
+        pairs_ = PairList(range_, 0.2 * range_);
+    }
+    const auto try_edges_at = [&](Index ghost, Index end, Vec2 to_end) {
+        for (const Index far : {before_[end], after_[end]}) {
+            if (far == ghost) {
+                continue;
+            }
+            const Vec2 to_far = to_end + state.box.delta(position_[end], position_[far]);
+            const bool is_nearer = norm2(to_end) <= norm2(to_far) * (1.0 + 1e-9);
+            if (is_nearer && norm2(Segment{to_end, to_far}.nearest({})) < reach * reach) {
+                const bool forward = far == after_[end];
+                approaches_.push_back(
+                    {slot_[ghost], slot_[forward ? end : far], slot_[forward ? far : end]});
+            }
+        }
+    };
+    for (const auto& [i, j] : pairs_.update(position_, state.box)) {
+        const Vec2 apart = state.box.delta(position_[i], position_[j]);
+        if (norm2(apart) <= range * range &&
+            (state.points.pinned[slot_[i]] & state.points.pinned[slot_[j]]) == 0) {
+            try_edges_at(i, j, apart);
+            try_edges_at(j, i, -apart);
+        }
+    }
+}
+
+const std::vector<Approach>& Fronts::find(const TissueState& state, double reach) {
+    if (collect(state)) {
+        search(state, reach);
+    }
+    return approaches_;
+}
+
+void Fronts::add_cells_at_fixed_lines(const TissueState& state) {
+    for (const Line& line : state.lines) {
+        if (!line.fixed) {
+            continue;
+        }
+        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
+            const Index cell = state.mesh.corners[state.mesh.line_edge(ghost)];
+            const Vec2 edge = state.delta(ghost, after);
+            const double height = cross(edge, state.box.delta(state.points.position[ghost],
+                                                              state.points.destination[cell]));
+            const double gap = contact_gap * state.cell_size;
+            if (state.points.pinned[cell] == 0 &&
+                height * std::abs(height) < gap * gap * norm2(edge)) {
+                approaches_.push_back({cell, ghost, after});
+            }
+        });
+    }
+}
+
+void Fronts::keep_apart(TissueState& state) {
+    constexpr int most_sweeps = 50;
+    if (collect(state)) {
+        double longest2 = 0.0;
+        for (const Index ghost : slot_) {
+            longest2 = std::max(
+                longest2, norm2(state.points.destination[ghost] - state.points.position[ghost]));
+        }
+        // Twice for a ghost and an edge that move towards each other, and once more for
+        // corrections.
+        search(state, 1.1 * contact_gap * state.cell_size + 3.0 * std::sqrt(longest2));
+    }
+    add_cells_at_fixed_lines(state);
+    for (int sweep = 1; sweep <= most_sweeps; ++sweep) {
+        bool settled = true;
+        for (const Approach& approach : approaches_) {
+            const Gap gap = restore_gap(state, approach);
+            settled = settled && gap == Gap::kept;
+            if (gap == Gap::crossed && sweep == most_sweeps) {
+                throw SimulationError(message(state.describe(approach.point),
+                                              " would cross the boundary next to ",
+                                              state.describe(approach.from)));
+            }
+        }
+        if (settled) {
+            return;
+        }
+    }
+}
+
+bool is_clear(const TissueState& state, std::array<Index, 3> corners, Vec2 second, Vec2 third) {
+    const std::array<Segment, 3> sides{{{{}, second}, {second, third}, {third, {}}}};
+    bool clear = state.box.within(second, 0.25) && state.box.within(third, 0.25) &&
+                 state.box.within(third - second, 0.25);
+    for (const Line& line : state.lines) {
+        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
+            const Vec2 start = state.delta(corners[0], ghost);
+            const Segment edge{start, start + state.delta(ghost, after)};
+            const auto is_corner = [&](Index slot) {
+                return std::find(corners.begin(), corners.end(), slot) != corners.end();
+            };
+            bool inside = !is_corner(ghost);
+            for (std::size_t k = 0; k < 3; ++k) {
+                const Index a = corners[k];
+                const Index b = corners[(k + 1) % 3];
+                const bool shares_an_end = ghost == a || ghost == b || after == a || after == b;
+                inside = inside && cross(sides[k].to - sides[k].from, start - sides[k].from) >= 0.0;
+                clear = clear && (shares_an_end || !edge.crosses(sides[k]));
+            }
+            clear = clear && !inside;
+        });
+    }
+    return clear;
+}
+
+std::optional<std::array<Index, 2>> find_crossing(const TissueState& state) {
+    std::vector<std::array<Index, 2>> edges;
+    std::vector<Vec2> starts;
+    double longest = 0.0;
+    for (const Line& line : state.lines) {
+        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
+            edges.push_back({ghost, after});
+            starts.push_back(state.points.position[ghost]);
+            longest = std::max(longest, norm(state.delta(ghost, after)));
+        });
+    }
+    if (edges.empty()) {
+        return std::nullopt;
+    }
+    PairList pairs(2.0 * longest, 0.0);
+    for (const auto& [i, j] : pairs.update(starts, state.box)) {
+        const auto [a, b] = edges[i];
+        const auto [c, d] = edges[j];
+        const Vec2 start = state.delta(a, c);
+        if (a != d && b != c &&
+            Segment{{}, state.delta(a, b)}.crosses({start, start + state.delta(c, d)})) {
+            return std::array{a, c};
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace avmcore

@@ -1,0 +1,57 @@
+// Finding where boundary lines come close to each other, and keeping them from crossing.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "avmcore/state.hpp"
+#include "support/pair_list.hpp"
+
+namespace avmcore {
+
+/// A point near a boundary edge that does not end at it.
+struct Approach {
+    Index point;
+    Index from, to;
+};
+
+class Fronts {
+public:
+    /// The ghosts within `reach` of an edge, unless both are fixed, in an order that depends on the
+    /// tissue alone.
+    const std::vector<Approach>& find(const TissueState& state, double reach);
+
+    /// Makes lines rigid to each other, and fixed ones to cells: corrects destinations so that no
+    /// point comes closer to an edge than `contact_gap`, or than it already is. Throws
+    /// `SimulationError` if it cannot.
+    void keep_apart(TissueState& state);
+
+private:
+    /// Lists the ghosts, line after line. Returns false if none can move.
+    bool collect(const TissueState& state);
+    void search(const TissueState& state, double reach);
+    void add_cells_at_fixed_lines(const TissueState& state);
+
+    std::vector<Index> slot_;
+    std::vector<Index> before_;  ///< places in these lists, like `after_`
+    std::vector<Index> after_;
+    std::vector<Vec2> position_;
+    double longest_edge_ = 0.0;
+    double range_ = 0.0;
+    PairList pairs_{0.0, 0.0};
+    std::vector<Approach> approaches_;
+};
+
+/// The distance, in cell sizes, at which lines touch.
+inline constexpr double contact_gap = 0.1;
+
+/// Whether no ghost but its own `corners` lies in, and no boundary edge cuts, a counter-clockwise
+/// triangle. Its corners are `corners[0]` and the places `second` and `third` away from that;
+/// `corners[2]` may be `none`.
+bool is_clear(const TissueState& state, std::array<Index, 3> corners, Vec2 second, Vec2 third);
+
+/// Two ghosts whose edges cross, if there are any.
+std::optional<std::array<Index, 2>> find_crossing(const TissueState& state);
+
+}  // namespace avmcore
