@@ -173,12 +173,16 @@ void Fronts::keep_apart(TissueState& state) {
 
 bool is_clear(const TissueState& state, std::array<Index, 3> corners, Vec2 second, Vec2 third) {
     const std::array<Segment, 3> sides{{{{}, second}, {second, third}, {third, {}}}};
+    const double size2 = std::max(norm2(second), norm2(third));
     bool clear = state.box.within(second, 0.25) && state.box.within(third, 0.25) &&
                  state.box.within(third - second, 0.25);
     for (const Line& line : state.lines) {
         state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
             const Vec2 start = state.delta(corners[0], ghost);
             const Segment edge{start, start + state.delta(ghost, after)};
+            if (norm2(start) > 2.0 * (size2 + norm2(edge.to - start))) {
+                return;
+            }
             const auto is_corner = [&](Index slot) {
                 return std::find(corners.begin(), corners.end(), slot) != corners.end();
             };

@@ -1,0 +1,57 @@
+"""The paper's four states of self-aligning cells. `--quick` runs a small version."""
+
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import avmcore as avm
+
+n, duration = (40, 3.0) if "--quick" in sys.argv else (500, 1000.0)
+
+# name: f_a, p0, 1/τ_r, λ (None for a fixed boundary), alignment
+states = {
+    "confined solid": (0.03, 3.385, 0.01, None, avm.VelocityAlignment(1.0)),
+    "confined fluid": (0.1, 4.4, 0.1, None, avm.VelocityAlignment(1.0)),
+    "open patch": (0.1, 4.4, 0.1, 0.1, avm.VelocityAlignment(0.1)),
+    "open, by shape": (0.1, 3.95, 0.1, 0.1, avm.ShapeAlignment(1.0)),
+}
+
+figure, axes = plt.subplots(2, 4, figsize=(14, 6), height_ratios=(2, 1), layout="constrained")
+for (top, bottom), (name, (drive, p0, noise, line, rule)) in zip(
+    axes.T, states.items(), strict=True
+):
+    tissue = avm.Tissue.disk(n, fixed_boundary=line is None, seed=1)
+    frames = avm.Recorder(every=100)
+    sim = avm.Simulation(
+        tissue,
+        forces=[
+            avm.VertexModel(perimeter_modulus=0.1, shape_index=p0),
+            avm.SoftCore(),
+            avm.BoundaryTension(line or 0.0),
+            avm.SelfPropulsion(drive),
+        ],
+        alignment=[rule],
+        integrator=avm.Brownian(dt=0.01, rotational_diffusion=noise / 2),
+        writers=[frames],
+        seed=1,
+    )
+    sim.run(until=duration)
+
+    times = np.array([frame.time for frame in frames])
+    polar = avm.analysis.polar_order(frames, "polarity")
+    rotation = avm.analysis.rotational_order(frames, "polarity")
+    mean_x = np.array([np.cos(frame.polarity).mean() for frame in frames])
+    late = times > duration / 2
+    print(
+        f"{name}: polar order {polar[late].mean():.2f}, rotational {rotation[late].mean():+.2f}, "
+        f"{np.count_nonzero(np.diff(np.sign(mean_x[late])))} reversals of the mean n_x, moved by "
+        f"{np.linalg.norm(tissue.positions.mean(axis=0)):.1f}"
+    )
+    avm.plot(tissue, "polarity", ax=top, arrows="polarity", colorbar=False).set_title(name)
+    bottom.plot(times, mean_x, color="0.7", label="mean $n_x$")
+    bottom.plot(times, polar, label="polar order")
+    bottom.plot(times, rotation, label="rotational order")
+    bottom.set(xlabel="time", ylim=(-1, 1))
+axes[1, 3].legend()
+figure.savefig("alignment.png")
