@@ -1,7 +1,8 @@
 function(avmcore_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
-  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF
+                        CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   # Fused multiply-adds would make results depend on the vector width and the compiler.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -Wall -Wextra
                          $<$<BOOL:${AVMCORE_WARNINGS_AS_ERRORS}>:-Werror>)
@@ -44,6 +45,7 @@ add_library(avmcore STATIC
   src/support/pair_list.cpp
   src/support/point_grid.cpp
   src/tissue/placement.cpp
+  src/tissue/restore.cpp
   src/tissue/tessellation.cpp
   src/tissue/tissue.cpp
   src/tissue/validate.cpp
@@ -80,7 +82,7 @@ endif()
 if(AVMCORE_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
-  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp bindings/terms.cpp bindings/tissue.cpp bindings/simulation.cpp)
+  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp bindings/simulation.cpp bindings/state.cpp bindings/terms.cpp bindings/tissue.cpp)
   avmcore_configure(_core)
   # Compiled as one lightly optimised file, the bindings take a fraction of the time.
   set_target_properties(_core PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD})

@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 
 import avmcore as avm
 
-n, duration = (40, 4.0) if "--quick" in sys.argv else (1000, 1000.0)
+n, duration = (40, 4.0) if "--quick" in sys.argv else (500, 1000.0)
 
 frames = avm.Recorder(every=100 if duration < 100 else 2500)
 sim = avm.Simulation(

@@ -38,6 +38,7 @@ for ax, (name, (p0, gamma, noise, drive, line)) in zip(axes.flat, states.items()
     sim.run(until=duration)
     avm.plot(tissue, "area", ax=ax).set_title(f"{name}: $p_0$ = {p0}, $f_a$ = {drive}")
     print(
-        f"{name}: mean area {tissue.areas.mean():.2f}, shape index {tissue.shape_indices.mean():.2f}"
+        f"{name}: mean area {tissue.areas.mean():.2f}, shape index "
+        f"{tissue.shape_indices.mean():.2f}"
     )
 figure.savefig("gallery.png")

@@ -46,5 +46,6 @@ avm.plot(tissue, ax=axes[2], clim=(2, 4.5), arrows="velocity").set_title(
 )
 figure.savefig("microscopy.png")
 print(
-    f"{tissue.n_cells} cells, mean shape index {tissue.shape_indices.mean():.3f}, {sim.events['t1']} T1s"
+    f"{tissue.n_cells} cells, mean shape index {tissue.shape_indices.mean():.3f}, "
+    f"{sim.events['t1']} T1s"
 )

@@ -30,7 +30,7 @@ def grow(tissue: avm.Tissue, p0: float, *more: avm.Wall) -> avm.Simulation:
     )
 
 
-ring = grow(avm.Tissue.annulus(int(150 * scale**2), 12 * scale), 3.46)
+ring = grow(avm.Tissue.annulus(int(250 * scale**2), 10 * scale), 3.46)
 
 # The strips start in a mould, which is lifted at the first picture.
 strip = np.array([(-4, -20), (4, -20), (4, 20), (-4, 20)]) * scale
@@ -45,13 +45,13 @@ figure, axes = plt.subplots(3, 4, figsize=(14, 9.5), layout="constrained")
 for row, (name, sim) in zip(
     axes, {"ring": ring, "strips": strips, "wall": confined}.items(), strict=True
 ):
-    for ax, time in zip(row, (100, 600, 1000, 1400), strict=True):
+    for ax, time in zip(row, (100, 600, 900, 1200), strict=True):
         sim.run(until=time / speed)
         avm.plot(
             sim.tissue,
             sim.pressure(),
             ax=ax,
-            clim=(-0.5, 1),
+            clim=(-0.5, 2),
             walls=sim.forces,
             colorbar=ax is row[-1],
             label="pressure",
@@ -59,7 +59,8 @@ for row, (name, sim) in zip(
         ax.set_title(f"t = {sim.time:g}, {sim.tissue.n_cells} cells")
         sim.tissue.fixed_boundary = False
     print(
-        f"{name}: {len(sim.tissue.boundaries)} line(s) left after {sim.events['fusion']} fusions and "
+        f"{name}: {len(sim.tissue.boundaries)} line(s) left after {sim.events['fusion']} fusions "
+        "and "
         f"{sim.events['hole_closed']} closed holes; mean pressure {sim.pressure().mean():.2f}"
     )
 figure.savefig("shapes.png")

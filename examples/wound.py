@@ -1,4 +1,7 @@
-"""An ablated wound heals by its purse string, faster at higher line tension. `--quick` is smaller."""
+"""An ablated wound heals by its purse string, faster at higher line tension.
+
+`--quick` runs a small version.
+"""
 
 import sys
 

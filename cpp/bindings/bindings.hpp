@@ -73,6 +73,7 @@ auto as_array(Result (Class::*method)()) {
 }
 
 void bind_tissue(py::module_& module);
+void bind_state(py::module_& module);
 void bind_terms(py::module_& module);
 void bind_simulation(py::module_& module);
 

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "support/checks.hpp"
 
 PYBIND11_MODULE(_core, module) {
     using namespace avmcore;
@@ -11,7 +12,9 @@ PYBIND11_MODULE(_core, module) {
                "The kernel set in use: the widest, unless AVMCORE_SIMD names another.");
     module.def("simd_levels", &simd_levels,
                "The kernel sets that this processor can run, narrowest first.");
+    module.attr("most_cells") = most_cells;
     bindings::bind_tissue(module);
+    bindings::bind_state(module);
     bindings::bind_terms(module);
     bindings::bind_simulation(module);
 }

@@ -12,12 +12,11 @@ void bind_simulation(py::module_& module) {
 
     module.attr("event_names") = event_names;
     py::class_<Events>(module, "Events")
-        .def_readonly("counts", &Events::counts)
+        .def_readwrite("counts", &Events::counts)
         .def_readwrite("record", &Events::record)
-        .def("log", [](const Events& self, std::size_t first) {
+        .def("take_log", [](Events& self) {
             std::vector<std::tuple<int, std::int64_t, double, std::array<Id, 4>>> rows;
-            for (std::size_t i = first; i < self.log.size(); ++i) {
-                const Event& event = self.log[i];
+            for (const Event& event : std::exchange(self.log, {})) {
                 rows.emplace_back(static_cast<int>(event.kind), event.step, event.time, event.ids);
             }
             return rows;
@@ -30,6 +29,16 @@ void bind_simulation(py::module_& module) {
         .def("run", &Simulation::run, without_gil)
         .def("steps_until", &Simulation::steps_until)
         .def("step", &Simulation::step)
+        .def("clock",
+             [](const Simulation& self) {
+                 return std::tuple(self.clock().step, self.clock().origin_step,
+                                   self.clock().origin_time);
+             })
+        .def("set_clock",
+             [](Simulation& self, std::int64_t step, std::int64_t origin_step, double origin_time) {
+                 self.set_clock({step, origin_step, origin_time});
+             })
+        .def("energies", &Simulation::energies)
         .def("time", &Simulation::time)
         .def("seed", &Simulation::seed)
         .def("set_seed", &Simulation::set_seed)

@@ -31,13 +31,16 @@ Parameters checked(Arguments... arguments) {
 
 void bind_forces(py::module_& module) {
     const py::class_<Force, std::shared_ptr<Force>> term(module, "Force");
+    py::class_<PhaseIn>(module, "PhaseIn").def(py::init<double, double, double>());
     py::enum_<WallSide>(module, "WallSide")
         .value("automatic", WallSide::automatic)
         .value("inside", WallSide::inside)
         .value("outside", WallSide::outside);
     module.def("vertex_model", &force<VertexModel, Parameter, Parameter, Optional, Optional,
-                                      const decltype(VertexModel::pair_tension)&>);
-    module.def("soft_core", &force<SoftCore, double, double>);
+                                      const ByPair&, std::optional<PhaseIn>>);
+    module.def(
+        "soft_core",
+        &force<SoftCore, double, double, const ByPair&, const ByPair&, std::optional<PhaseIn>>);
     module.def("boundary_tension", &force<BoundaryTension, double, double>);
     module.def("boundary_bending", &force<BoundaryBending, double>);
     module.def("self_propulsion", &force<SelfPropulsion, Parameter>);

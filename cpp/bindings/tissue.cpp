@@ -66,6 +66,7 @@ void bind_tissue(py::module_& module) {
         .def("positions", as_array(&Tissue::positions))
         .def("unwrapped_positions", as_array(&Tissue::unwrapped_positions))
         .def("velocities", as_array(&Tissue::velocities))
+        .def("ghost_velocities", as_array(&Tissue::ghost_velocities))
         .def("polarity", as_array(&Tissue::polarity))
         .def("target_areas", as_array(&Tissue::target_areas))
         .def("birth_areas", as_array(&Tissue::birth_areas))

@@ -70,7 +70,8 @@ void validate_finds_each_kind_of_damage() {
         damages[i](state);
         bool found = false;
         try {
-            validate(state);
+            validate_structure(state);
+            validate_geometry(state);
         } catch (const SimulationError&) {
             found = true;
         }

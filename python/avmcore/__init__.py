@@ -1,6 +1,6 @@
 """Epithelial tissue simulation by the Active Vertex Model."""
 
-from . import analysis
+from . import analysis, samos
 from ._core import SimulationError, simd_level, simd_levels
 from .alignment import (
     FieldAlignment,
@@ -15,13 +15,25 @@ from .forces import (
     BoundaryPull,
     BoundaryTension,
     ExternalForce,
+    PhaseIn,
     SelfPropulsion,
     SoftCore,
     VertexModel,
     Wall,
 )
 from .integrator import BoxStrain, Brownian
-from .io import LogWriter, VTPWriter, read_samos
+from .io import (
+    CheckpointWriter,
+    LogWriter,
+    SamosDump,
+    SamosLog,
+    Trajectory,
+    TrajectoryWriter,
+    VTPWriter,
+    read_cells,
+    read_samos,
+    read_trajectory,
+)
 from .parameters import Field
 from .plotting import animate, plot
 from .population import Death, Division, Growth
@@ -38,6 +50,7 @@ __all__ = [
     "BoxStrain",
     "Brownian",
     "Callback",
+    "CheckpointWriter",
     "Death",
     "Division",
     "Event",
@@ -49,14 +62,19 @@ __all__ = [
     "LogWriter",
     "Minimum",
     "NematicAlignment",
+    "PhaseIn",
     "PolarAlignment",
     "Recorder",
+    "SamosDump",
+    "SamosLog",
     "SelfPropulsion",
     "ShapeAlignment",
     "Simulation",
     "SimulationError",
     "SoftCore",
     "Tissue",
+    "Trajectory",
+    "TrajectoryWriter",
     "VTPWriter",
     "VelocityAlignment",
     "VertexModel",
@@ -65,7 +83,10 @@ __all__ = [
     "analysis",
     "animate",
     "plot",
+    "read_cells",
     "read_samos",
+    "read_trajectory",
+    "samos",
     "simd_level",
     "simd_levels",
 ]

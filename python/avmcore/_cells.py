@@ -222,6 +222,11 @@ class CellArrays:
             core.set_boundaries(_inputs.loops("boundaries", value))
 
     @property
+    def ghost_velocities(self) -> Floats:
+        """As `velocities`, in the order of `np.vstack(boundaries)`."""
+        return self._handle.read("ghost_velocities", _core.Tissue.ghost_velocities)
+
+    @property
     def fixed_boundary(self) -> bool | tuple[bool, ...]:
         """Whether the ghosts stay put: one bool if all loops agree, else one for each."""
         fixed = self._handle.read("fixed_boundary", _core.Tissue.fixed_boundary)

@@ -46,9 +46,10 @@ class Handle:
             value: T = self._cache[key]
             return value
 
-    def copy(self) -> Handle:
+    def peek(self, compute: Callable[[_core.Tissue], T]) -> T:
+        """Like `read`, but nothing is kept."""
         with self._lock:
-            return Handle(self._core.copy())
+            return compute(self._core)
 
     @contextmanager
     def exclusive(self) -> Iterator[_core.Tissue]:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
+from .io.file_writer import FileWriter
 from .writers import Writer
 
 if TYPE_CHECKING:
@@ -20,9 +21,22 @@ if TYPE_CHECKING:
 class Schedule:
     """Gives each writer its turn once per due step, however the run is cut into calls."""
 
-    def __init__(self) -> None:
-        self._step = -1
-        self._served: list[Writer] = []
+    def __init__(self, step: int = -1, served: Sequence[Writer] = ()) -> None:
+        self._step = step
+        self._served = list(served)
+
+    def has_served(self, writer: Writer, step: int) -> bool:
+        return step == self._step and any(writer is done for done in self._served)
+
+    @staticmethod
+    def start(sim: Simulation) -> None:
+        paths = [writer.path for writer in sim.writers if isinstance(writer, FileWriter)]
+        if twice := [path for path in paths if paths.count(path) > 1]:
+            raise ValueError(f"two writers would both write {twice[0]}")
+        for writer in sim.writers:
+            writer._check(sim)
+        for writer in sim.writers:
+            writer._start(sim)
 
     @staticmethod
     def steps_to_next(step: int, writers: Sequence[Writer], most: int) -> int:
@@ -32,8 +46,8 @@ class Schedule:
         if self._step != sim.step:
             self._step = sim.step
             self._served = []
-        for writer in list(sim.writers):
-            if sim.step % writer.every == 0 and not any(writer is done for done in self._served):
+        for writer in sorted(sim.writers, key=lambda writer: writer._is_checkpoint):
+            if sim.step % writer.every == 0 and not self.has_served(writer, sim.step):
                 self._served.append(writer)
                 try:
                     writer.write(sim)
@@ -71,32 +85,36 @@ def next_batch(steps: int, planned: int, seconds: float) -> int:
 
 
 @contextmanager
-def deferred_interrupt() -> Iterator[Callable[[], bool]]:
-    """Holds back Ctrl-C until the block ends; the function given says whether one is waiting.
+def deferred(number: signal.Signals, wanted: bool = True) -> Iterator[Callable[[], bool]]:
+    """Holds back Ctrl-C or SIGTERM until the block ends; the function given says whether one waits.
 
-    A second Ctrl-C goes through at once, in case a callback is stuck.
+    A second Ctrl-C goes through at once, in case a callback is stuck. A handler of the user's own
+    is left alone.
     """
+    is_ctrl_c = number == signal.SIGINT
+    default = signal.default_int_handler if is_ctrl_c else signal.SIG_DFL
     waiting = False
 
     def hold(_signal: int, _frame: FrameType | None) -> None:
         nonlocal waiting
-        if waiting:
+        if waiting and is_ctrl_c:
             raise KeyboardInterrupt
         waiting = True
 
     ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        wanted
+        and threading.current_thread() is threading.main_thread()
+        and signal.getsignal(number) is default
     )
     if ours:
-        signal.signal(signal.SIGINT, hold)
+        signal.signal(number, hold)
     try:
         yield lambda: waiting
     finally:
         if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(number, default)
     if waiting:
-        raise KeyboardInterrupt
+        raise KeyboardInterrupt if is_ctrl_c else SystemExit(128 + number)
 
 
 @contextmanager

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from . import _core, _inputs
 from ._handle import Handle
@@ -67,14 +67,24 @@ class Events(Mapping[str, int]):
     @property
     def log(self) -> list[Event]:
         """The recorded events, oldest first."""
+        if not self._drained() and not self.record:
+            raise ValueError("no events were recorded; pass record_events=True to the Simulation")
+        return list(self._log)
+
+    def _drained(self) -> list[Event]:
         with self._handle.exclusive():
-            for code, step, time, ids in self._core.log(len(self._log)):
+            for code, step, time, ids in self._core.take_log():
                 kind = _core.event_names[code]
                 used = ids if kind == "t1" else [i for i in ids if i >= 0]
                 self._log.append(Event(kind, step, time, tuple(used)))
-        if not self._log and not self.record:
-            raise ValueError("no events were recorded; pass record_events=True to the Simulation")
-        return list(self._log)
+        return self._log
+
+    def _take_up(self, counts: Mapping[str, int], log: Iterable[Sequence[Any]]) -> None:
+        self._core.counts = [_inputs.integer(kind, counts.get(kind, 0), bits=62) for kind in self]
+        self._log = [
+            Event(str(kind), int(step), float(time), tuple(map(int, ids)))
+            for kind, step, time, ids in log
+        ]
 
     def lineage(self, cell: int) -> list[int]:
         """A cell's id, then her mother's and so on, as far back as the log goes."""

@@ -13,12 +13,14 @@ from . import _core, _inputs
 from ._inputs import Floats, Loops, number
 from .parameters import FrozenDict, Parameters, PerCell, optional_per_cell, per_cell, to_core
 
+PairTable = Mapping[tuple[str, str], float] | None
+
 
 class Force(Parameters[_core.Force]):
     """The base of all forces."""
 
 
-def _pair_table(name: str, value: object) -> Mapping[tuple[str, str], float] | None:
+def _pair_table(name: str, value: object) -> PairTable:
     if value is None:
         return None
     if not isinstance(value, Mapping) or not all(
@@ -35,6 +37,33 @@ def _pair_table(name: str, value: object) -> Mapping[tuple[str, str], float] | N
     )
 
 
+def _pair_list(table: PairTable) -> list[tuple[str, str, float]]:
+    return [(a, b, value) for (a, b), value in (table or {}).items()]
+
+
+@dataclass(frozen=True)
+class PhaseIn(Parameters[_core.PhaseIn]):
+    """A strength that goes linearly from `start` at birth to `end` at the age `duration`.
+
+    It then stays at `end`. For points that cannot move, it stays at `start`.
+    """
+
+    duration: float
+    start: float = 0.0
+    end: float = 1.0
+
+    _readers = {"duration": number, "start": number, "end": number}
+
+    def _build(self) -> _core.PhaseIn:
+        return _core.PhaseIn(self.duration, self.start, self.end)
+
+
+def _ramp(name: str, value: object) -> PhaseIn | None:
+    if value is not None and not isinstance(value, PhaseIn):
+        raise TypeError(f"{name} must be a PhaseIn, but is {value!r}")
+    return value
+
+
 @dataclass(frozen=True)
 class VertexModel(Force):
     """Each cell's energy: K/2 (A − A0)² + Γ/2 P² + Σ Λ l over its junctions.
@@ -46,13 +75,15 @@ class VertexModel(Force):
         shape_index: p0, in place of `tension`: the last two terms become Γ/2 (P − p0 √A0)².
         pair_tension: Λ between two types, in either order, in place of `tension` there. Ghosts
             have the type "boundary".
+        phase_in: Scales the force on each point by its age. Energy and stress are not scaled.
     """
 
     area_modulus: PerCell = 1.0
     perimeter_modulus: PerCell = 1.0
     tension: PerCell | None = None
     shape_index: PerCell | None = None
-    pair_tension: Mapping[tuple[str, str], float] | None = None
+    pair_tension: PairTable = None
+    phase_in: PhaseIn | None = None
 
     _readers = {
         "area_modulus": per_cell,
@@ -60,6 +91,7 @@ class VertexModel(Force):
         "tension": optional_per_cell,
         "shape_index": optional_per_cell,
         "pair_tension": _pair_table,
+        "phase_in": _ramp,
     }
 
     def _build(self) -> _core.Force:
@@ -68,21 +100,44 @@ class VertexModel(Force):
             to_core(self.perimeter_modulus),
             to_core(self.tension),
             to_core(self.shape_index),
-            [(a, b, tension) for (a, b), tension in (self.pair_tension or {}).items()],
+            _pair_list(self.pair_tension),
+            self.phase_in._build() if self.phase_in else None,
         )
 
 
 @dataclass(frozen=True)
 class SoftCore(Force):
-    """k/2 (2a − r)² between all points, ghosts too, that are closer than twice the `radius` a."""
+    """k/2 (2a − r)² between all points, ghosts too, that are closer than twice the `radius` a.
+
+    Args:
+        pair_stiffness, pair_radius: Other values between two types, as `pair_tension` gives them.
+        phase_in: Scales each contact by the mean of its two points' strengths s; once either has
+            reached 1, by the product of their (1 + s)/2.
+    """
 
     stiffness: float = 10.0
     radius: float = 0.5
+    _: KW_ONLY
+    pair_stiffness: PairTable = None
+    pair_radius: PairTable = None
+    phase_in: PhaseIn | None = None
 
-    _readers = {"stiffness": number, "radius": number}
+    _readers = {
+        "stiffness": number,
+        "radius": number,
+        "pair_stiffness": _pair_table,
+        "pair_radius": _pair_table,
+        "phase_in": _ramp,
+    }
 
     def _build(self) -> _core.Force:
-        return _core.soft_core(self.stiffness, self.radius)
+        return _core.soft_core(
+            self.stiffness,
+            self.radius,
+            _pair_list(self.pair_stiffness),
+            _pair_list(self.pair_radius),
+            self.phase_in._build() if self.phase_in else None,
+        )
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterable, Iterator
+import signal
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -13,11 +14,14 @@ from numpy.typing import ArrayLike
 from . import _core, _inputs
 from ._dynamics import Dynamics, TermCache, Topology, listed
 from ._inputs import Floats, Ints
-from ._run_loop import Schedule, StepWatch, deferred_interrupt, next_batch, progress_bar
+from ._run_loop import Schedule, StepWatch, deferred, next_batch, progress_bar
 from .alignment import Alignment
 from .events import Events
 from .forces import Force
 from .integrator import BoxStrain, Brownian
+from .io import checkpoint
+from .io.file_writer import Ledger, Mark
+from .io.files import PathLike
 from .population import Axis, PopulationRule, division_axis
 from .tissue import Tissue
 from .writers import Writer
@@ -45,6 +49,8 @@ class Simulation:
             paper, facing fronts push on each other.
         threads: The most threads that the core may use. It uses one.
         record_events: Keep each T1, division, death and change of topology in `events.log`.
+
+    `notes` is a dict for the user's own numbers and strings, which checkpoints keep.
     """
 
     __slots__ = (
@@ -54,6 +60,8 @@ class Simulation:
         "_core",
         "_dynamics",
         "_events",
+        "_goal",
+        "_ledger",
         "_running",
         "_schedule",
         "_stopping",
@@ -62,6 +70,7 @@ class Simulation:
         "_tissue",
         "_watch",
         "_writers",
+        "notes",
     )
 
     def __init__(
@@ -99,6 +108,9 @@ class Simulation:
         self._events = Events(self._core.events(), tissue._handle)
         self._events.record = record_events
         self._schedule = Schedule()
+        self._ledger = Ledger()
+        self._goal: tuple[int | None, float | None] = (None, None)
+        self.notes: dict[str, Any] = {}
         self._batch = 1
         self._running = self._stopping = False
         self._watch = StepWatch()
@@ -113,6 +125,14 @@ class Simulation:
     @property
     def step(self) -> int:
         return self._core.step()
+
+    @step.setter
+    def step(self, value: int) -> None:
+        """Moves the count forward, for files' names and writers' turns. No time passes."""
+        with self._engaged() as core:
+            step = _inputs.integer("step", value, least=self.step)
+            core.set_clock(step, step, self.time)
+        self._tissue._clock = (self.step, self.time)
 
     @property
     def time(self) -> float:
@@ -208,24 +228,50 @@ class Simulation:
         """
         if self._running:
             raise RuntimeError("run was called during a run, probably from a callback")
-        steps_left = self._countdown(steps, until)
+        self._goal = self._goal_of(steps, until)
         self._running, self._stopping = True, False
+        saving = any(writer._is_checkpoint for writer in listed("writers", self.writers))
         try:
             with (
-                deferred_interrupt() as interrupted,
-                progress_bar(self, steps_left(), progress) as show,
+                deferred(signal.SIGTERM, saving) as terminated,
+                deferred(signal.SIGINT) as interrupted,
+                progress_bar(self, self.steps_left, progress) as show,
             ):
+                self._schedule.start(self)
                 self._schedule.serve(self)
-                while steps_left() > 0 and not self._stopping and not interrupted():
-                    self._advance(
-                        self._schedule.steps_to_next(
-                            self.step, self.writers, min(steps_left(), self._batch)
-                        )
-                    )
+                while self.steps_left and not (self._stopping or interrupted() or terminated()):
+                    most = min(self.steps_left, self._batch)
+                    self._advance(self._schedule.steps_to_next(self.step, self.writers, most))
                     self._schedule.serve(self)
-                    show(steps_left())
+                    show(self.steps_left)
+                for writer in self.writers if terminated() else ():
+                    if writer._is_checkpoint:
+                        writer.write(self)
         finally:
             self._running = False
+
+    @property
+    def steps_left(self) -> int:
+        """To the end of the latest `run`. After `load`, `sim.run(sim.steps_left)` finishes it."""
+        step, time = self._goal
+        return max((step or 0) - self.step, 0) if time is None else self._core.steps_until(time)
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint. An earlier one is replaced only once the new one is whole."""
+        checkpoint.save(self, path)
+
+    @classmethod
+    def load(
+        cls, path: PathLike, *, seed: int | None = None, functions: Mapping[str, Any] | None = None
+    ) -> Simulation:
+        """Take up a checkpoint. The run goes on bit for bit, and its writers with their files.
+
+        Args:
+            seed: Branch the run instead: it gets other noise, and no writers of files.
+            functions: Python functions and writers of your own, which a checkpoint can only name,
+                by those names. A warning lists any that are missing.
+        """
+        return checkpoint.load(cls, path, seed, functions)
 
     def stop(self) -> None:
         """From a callback: end the run at this step."""
@@ -234,6 +280,11 @@ class Simulation:
     def energy(self) -> float:
         with self._engaged() as core:
             return core.energy()
+
+    def energies(self) -> list[float]:
+        """The energy of each of `forces`."""
+        with self._engaged() as core:
+            return core.energies()
 
     def cell_forces(self) -> Floats:
         """The total force on each cell, (n, 2): with self-propulsion, without noise."""
@@ -287,7 +338,7 @@ class Simulation:
             _inputs.number("tolerance", tolerance),
             _inputs.integer("max_steps", max_steps, least=1),
         )
-        with deferred_interrupt() as interrupted, self._engaged() as core:
+        with deferred(signal.SIGINT) as interrupted, self._engaged() as core:
             return Minimum(*core.minimize(*limits, interrupted))
 
     def divide(self, ids: ArrayLike, *, axis: Axis = "polarity") -> Ints:
@@ -328,18 +379,61 @@ class Simulation:
                 self._adopt(self._dynamics)
             yield self._core
 
-    def _countdown(self, steps: int | None, until: float | None) -> Callable[[], int]:
-        """A function that gives the steps left, even if a callback changes dt."""
-        listed("writers", self.writers)
+    def _goal_of(self, steps: int | None, until: float | None) -> tuple[int | None, float | None]:
+        """The last step, or else the end time, which holds even if a callback changes dt."""
         if (steps is None) == (until is None):
             raise ValueError("run takes either steps or until")
         if steps is not None:
-            last = self.step + _inputs.integer("steps", steps)
-            return lambda: last - self.step
+            return self.step + _inputs.integer("steps", steps), None
         end = _inputs.number("until", until)
         if end < self.time - self.integrator.dt:
             raise ValueError(f"until is {end}, but the time is already {self.time}")
-        return lambda: self._core.steps_until(end)
+        self._core.steps_until(end)
+        return None, end
+
+    def _settings(self) -> dict[str, Any]:
+        """The constructor's arguments."""
+        return vars(self._dynamics) | {
+            "writers": self.writers,
+            "seed": self.seed,
+            "threads": self.threads,
+            "record_events": self.events.record,
+        }
+
+    def _progress(self) -> dict[str, Any]:
+        """The rest of what it takes to go on."""
+        return {
+            "clock": self._core.clock(),
+            "goal": self._goal,
+            "event_counts": dict(self.events),
+            "event_log": self.events._drained(),
+            "served": [self._schedule.has_served(writer, self.step) for writer in self.writers],
+            "outputs": self._ledger.marks,
+            "notes": self.notes,
+        }
+
+    def _take_up(self, progress: Mapping[str, Any]) -> None:
+        self._core.set_clock(*progress["clock"])
+        self._tissue._clock = (self.step, self.time)
+        step, time = progress["goal"]
+        self._goal = (
+            None if step is None else _inputs.integer("goal", step),
+            _inputs.optional_number("goal", time),
+        )
+        self._events._take_up(progress["event_counts"], progress["event_log"])
+        served = zip(self.writers, progress["served"], strict=True)
+        self._schedule = Schedule(self.step, [writer for writer, done in served if done])
+        self._ledger.marks = {
+            path: Mark(*map(int, mark)) for path, mark in progress["outputs"].items()
+        }
+        self.notes = dict(progress["notes"])
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.tissue, self._settings(), self._progress()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Simulation.__init__(self, state[0], **state[1])
+        self._take_up(state[2])
 
     def _advance(self, steps: int) -> None:
         start = perf_counter()

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _inputs
+from . import _core, _inputs, _state
 from ._cells import CellArrays, Types
 from ._handle import Handle
 from ._inputs import Floats, Loops
+from ._labels import measure_labels
 
 if TYPE_CHECKING:
     import meshio
@@ -101,6 +103,20 @@ class Tissue(CellArrays):
             _inputs.optional_number("spacing", spacing),
         )
         return cls._finish(core, None, seed)
+
+    @classmethod
+    def from_labels(
+        cls, image: ArrayLike | os.PathLike[str], *, background: int | None = 0, **options: Any
+    ) -> Tissue:
+        """A cell at the centroid of each label in a segmentation mask, given as an array or a file.
+
+        x is the column and y the row. Cells are in ascending label, and get the fields "label" and
+        "pixels". The `options`, such as `mean_area`, go to `from_points`.
+        """
+        centres, labels, sizes = measure_labels(image, background)
+        tissue = cls.from_points(centres, **options)
+        tissue.fields.update(label=labels.astype(float), pixels=sizes.astype(float))
+        return tissue
 
     @classmethod
     def disk(
@@ -231,12 +247,12 @@ class Tissue(CellArrays):
     def _finish(cls, core: _core.Tissue, types: Types | None, seed: int) -> Tissue:
         if types is not None:
             core.set_types(_inputs.types(types, core.n_cells(), _inputs.seed(seed)))
-        return cls._wrap(Handle(core), (0, 0.0))
+        return cls._from_core(core)
 
     @classmethod
-    def _wrap(cls, handle: Handle, clock: tuple[int, float]) -> Tissue:
+    def _from_core(cls, core: _core.Tissue, clock: tuple[int, float] = (0, 0.0)) -> Tissue:
         tissue = cls.__new__(cls)
-        tissue._handle = handle
+        tissue._handle = Handle(core)
         tissue._clock = clock
         return tissue
 
@@ -256,7 +272,7 @@ class Tissue(CellArrays):
 
     def copy(self) -> Tissue:
         """An independent tissue that would run on to the same bits."""
-        return self._wrap(self._handle.copy(), self._clock)
+        return self._from_core(self._handle.peek(_core.Tissue.copy), self._clock)
 
     def to_meshio(self) -> meshio.Mesh:
         """The polygons with their cell data, in one block per number of corners."""
@@ -270,11 +286,13 @@ class Tissue(CellArrays):
 
         return cell_table(self)
 
-    def __copy__(self) -> Tissue:
-        return self.copy()
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _state.FORMAT_VERSION, *self._handle.peek(_state.pack), self._clock
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Tissue:
-        return self.copy()
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        version, numbers, arrays, self._clock = state
+        _state.check_version(version, "this pickle")
+        self._handle = Handle(_state.unpack(numbers, arrays.__getitem__))
 
     def __repr__(self) -> str:
         if self.box is not None:

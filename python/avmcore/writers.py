@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, overload
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
 
 from .parameters import interval
 from .tissue import Tissue
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 class Writer(ABC):
     """Something done at each step that is a multiple of `every`, step 0 included, and once only."""
 
+    _is_checkpoint = False
+
     def __init__(self, every: int) -> None:
         self._every = interval(f"{type(self).__name__}: every", every)
 
@@ -25,6 +28,20 @@ class Writer(ABC):
 
     @abstractmethod
     def write(self, sim: Simulation) -> None: ...
+
+    def _check(self, sim: Simulation) -> None:  # noqa: B027
+        """Called on all writers before a run, and before any of them has touched a file."""
+
+    def _start(self, sim: Simulation) -> None:  # noqa: B027
+        """Called after those checks."""
+
+    def _arguments(self) -> dict[str, Any]:
+        """What makes a writer like this one."""
+        return {"every": self.every}
+
+    def __repr__(self) -> str:
+        shown = {k: str(v) if isinstance(v, Path) else v for k, v in self._arguments().items()}
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in shown.items())})"
 
 
 class Callback(Writer):
@@ -39,8 +56,8 @@ class Callback(Writer):
     def write(self, sim: Simulation) -> None:
         self.function(sim)
 
-    def __repr__(self) -> str:
-        return f"Callback({self.function!r}, every={self.every})"
+    def _arguments(self) -> dict[str, Any]:
+        return {"function": self.function, "every": self.every}
 
 
 class Recorder(Writer, Sequence[Tissue]):
@@ -62,6 +79,3 @@ class Recorder(Writer, Sequence[Tissue]):
 
     def __len__(self) -> int:
         return len(self._frames)
-
-    def __repr__(self) -> str:
-        return f"Recorder(every={self.every})"

@@ -17,7 +17,7 @@ public:
     [[nodiscard]] double shear() const { return shear_; }
 
     /// The vector from `a` to the nearest image of `b`.
-    [[nodiscard]] Vec2 delta(Vec2 a, Vec2 b) const {
+    [[nodiscard, gnu::always_inline]] Vec2 delta(Vec2 a, Vec2 b) const {
         Vec2 d = b - a;
         if (periodic()) {
             shorten(d.x, d.y);

@@ -2,7 +2,9 @@
 
 #include <map>
 #include <string>
+#include <tuple>
 #include <variant>
+#include <vector>
 
 namespace avmcore {
 
@@ -16,5 +18,8 @@ using ByType = std::map<std::string, double>;
 
 /// A parameter that may differ from cell to cell.
 using CellParameter = std::variant<double, ByType, Field>;
+
+/// A value for each of some pairs of types, in either order. Ghosts have the type "boundary".
+using ByPair = std::vector<std::tuple<std::string, std::string, double>>;
 
 }  // namespace avmcore

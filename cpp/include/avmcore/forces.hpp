@@ -5,14 +5,20 @@
 #include <functional>
 #include <memory>
 #include <optional>
-#include <string>
-#include <tuple>
 #include <vector>
 
 #include "avmcore/cell_parameter.hpp"
 #include "avmcore/force.hpp"
 
 namespace avmcore {
+
+/// A strength that goes linearly from `start` at age 0 to `end` at the age `duration`, and stays
+/// there. For points that cannot move it stays at `start`.
+struct PhaseIn {
+    double duration = 1.0;
+    double start = 0.0;
+    double end = 1.0;
+};
 
 /// E = sum over cells of K/2 (A - A0)^2 + Gamma/2 P^2 + sum over its junctions of Lambda l, or with
 /// `shape_index` p0, of K/2 (A - A0)^2 + Gamma/2 (P - p0 sqrt(A0))^2.
@@ -22,13 +28,20 @@ struct VertexModel {
     std::optional<CellParameter> tension;
     std::optional<CellParameter> shape_index;
     /// Replaces `tension` between two types, one of which may be "boundary".
-    std::vector<std::tuple<std::string, std::string, double>> pair_tension;
+    ByPair pair_tension;
+    /// Scales the force on each point by its age; the energy and stress stay as they are.
+    std::optional<PhaseIn> phase_in;
 };
 
 /// E = sum over all pairs of points closer than 2 radius of stiffness/2 (2 radius - r)^2.
 struct SoftCore {
     double stiffness = 10.0;
     double radius = 0.5;
+    ByPair pair_stiffness = {};
+    ByPair pair_radius = {};
+    /// Scales each contact by the mean of its two strengths s; from s = 1 on, by the product of (1
+    /// + s)/2.
+    std::optional<PhaseIn> phase_in = {};
 };
 
 /// E = sum over boundary edges of stiffness/2 (l - rest_length)^2.

@@ -40,6 +40,14 @@ struct Minimum {
     std::int64_t steps = 0;
 };
 
+/// Where a run stands. Time is counted from the last change of dt, so that rounding does not pile
+/// up.
+struct Clock {
+    std::int64_t step = 0;
+    std::int64_t origin_step = 0;
+    double origin_time = 0.0;
+};
+
 class Fronts;
 class Stepper;
 
@@ -62,13 +70,17 @@ public:
     /// The steps it takes to reach the time `until`.
     [[nodiscard]] std::int64_t steps_until(double until) const;
 
-    [[nodiscard]] std::int64_t step() const { return step_; }
+    [[nodiscard]] std::int64_t step() const { return clock_.step; }
+    [[nodiscard]] const Clock& clock() const { return clock_; }
+    void set_clock(const Clock& clock);
     [[nodiscard]] double time() const;
     [[nodiscard]] std::uint64_t seed() const { return seed_; }
     void set_seed(std::uint64_t seed) { seed_ = seed; }
     Events& events() { return events_; }
 
     double energy();
+    /// Term by term.
+    std::vector<double> energies();
     /// Noise-free totals, self-propulsion included, in ascending id.
     std::vector<Vec2> cell_forces();
     /// In the order of `Tissue::boundaries`.
@@ -108,10 +120,7 @@ private:
     std::unique_ptr<Fronts> fronts_;
     Events events_;
     std::uint64_t seed_;
-    std::int64_t step_ = 0;
-    // Time is counted from the last change of dt, so that rounding does not pile up.
-    std::int64_t origin_step_ = 0;
-    double origin_time_ = 0.0;
+    Clock clock_;
 };
 
 }  // namespace avmcore

@@ -46,20 +46,25 @@ struct Points {
 
     template <class Visit>
     void for_each_column(Visit&& visit) {
-        visit(position);
-        visit(destination);
-        visit(velocity);
-        visit(shape);
-        visit(polarity);
-        visit(target_area);
-        visit(birth_area);
-        visit(age);
-        visit(id);
-        visit(parent);
-        visit(type);
-        visit(pinned);
-        visit(line);
-        for (auto& field : fields) {
+        for_each_column_of(*this, visit);
+    }
+
+    template <class Self, class Visit>
+    static void for_each_column_of(Self& self, Visit&& visit) {
+        visit(self.position);
+        visit(self.destination);
+        visit(self.velocity);
+        visit(self.shape);
+        visit(self.polarity);
+        visit(self.target_area);
+        visit(self.birth_area);
+        visit(self.age);
+        visit(self.id);
+        visit(self.parent);
+        visit(self.type);
+        visit(self.pinned);
+        visit(self.line);
+        for (auto& field : self.fields) {
             visit(field.second);
         }
     }
@@ -79,6 +84,7 @@ struct Latch {
     double extreme;  ///< their least distance since a fusion, or their greatest since a parting
     double size;     ///< their cell size at the time
     After after;
+    Vec2 middle = {};  ///< between the two, when they were last looked at
 };
 
 /// All that a tissue is, in the layout the kernels work on. Forces read it; `Tissue` guards it.

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "avmcore/state.hpp"
@@ -48,6 +49,9 @@ struct Triangles {
 class Tissue {
 public:
     Tissue(const std::vector<Vec2>& positions, const TissueOptions& options);
+    /// Takes up a `state()` that was stored, after checking all of it. `shape` and `destination`
+    /// may be empty.
+    static Tissue restore(TissueState state);
 
     [[nodiscard]] Index n_cells() const { return state_.n_cells; }
     [[nodiscard]] std::vector<Id> ids() const { return per_cell(state_.points.id); }
@@ -84,6 +88,10 @@ public:
     [[nodiscard]] Junctions junctions() const;
     [[nodiscard]] Triangles triangles() const;
     [[nodiscard]] std::vector<Polygon> boundaries() const;
+    /// In the order of `boundaries`.
+    [[nodiscard]] std::vector<Vec2> ghost_velocities() const {
+        return per_ghost(state_.points.velocity);
+    }
     [[nodiscard]] std::vector<bool> fixed_boundary() const;
 
     [[nodiscard]] const Box& box() const { return state_.box; }
@@ -128,8 +136,22 @@ public:
         return values;
     }
 
+    /// Likewise the ghosts' entries, in the order of `boundaries`.
+    template <class T>
+    [[nodiscard]] std::vector<T> per_ghost(const std::vector<T>& column) const {
+        std::vector<T> values;
+        for (const Line& line : state_.lines) {
+            for (const Index slot : state_.ghost_slots(line)) {
+                values.push_back(column[slot]);
+            }
+        }
+        return values;
+    }
+
 private:
     friend class Simulation;
+
+    explicit Tissue(TissueState state) : state_(std::move(state)) {}
 
     [[nodiscard]] const std::vector<Index>& cell_slots() const;
     /// The state, for changes that may move cells to other slots.

@@ -63,22 +63,37 @@ bool Fronts::collect(const TissueState& state) {
                     [](const Line& line) { return line.fixed; })) {
         return false;
     }
-    slot_.clear();
-    before_.clear();
-    after_.clear();
-    position_.clear();
+    place_.resize(state.points.size(), none);
+    const auto is_ghost = [&](Index slot) {
+        return slot < state.points.size() && !state.points.is_cell(slot);
+    };
+    for (std::size_t place = slot_.size(); place-- > 0;) {
+        if (!is_ghost(slot_[place])) {
+            slot_[place] = slot_.back();
+            slot_.pop_back();
+            if (place < slot_.size()) {
+                place_[slot_[place]] = static_cast<Index>(place);
+            }
+        }
+    }
+    const std::size_t n_ghosts = state.points.size() - state.n_cells;
+    before_.resize(n_ghosts);
+    after_.resize(n_ghosts);
+    position_.resize(n_ghosts);
     double longest2 = 0.0;
     for (const Line& line : state.lines) {
-        const auto start = static_cast<Index>(slot_.size());
-        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
-            before_.push_back(static_cast<Index>(slot_.size()) - 1);
-            slot_.push_back(ghost);
-            after_.push_back(static_cast<Index>(slot_.size()));
-            position_.push_back(state.points.position[ghost]);
+        state.for_each_ghost(line, [&](Index before, Index ghost, Index after) {
+            Index& place = place_[ghost];
+            if (place == none || place >= static_cast<Index>(slot_.size()) ||
+                slot_[place] != ghost) {
+                place = static_cast<Index>(slot_.size());
+                slot_.push_back(ghost);
+            }
+            before_[place] = before;
+            after_[place] = after;
+            position_[place] = state.points.position[ghost];
             longest2 = std::max(longest2, norm2(state.delta(ghost, after)));
         });
-        before_[start] = static_cast<Index>(slot_.size()) - 1;
-        after_.back() = start;
     }
     longest_edge_ = std::sqrt(longest2);
     return true;
@@ -91,17 +106,15 @@ void Fronts::search(const TissueState& state, double reach) {
         range_ = 1.1 * range;
         pairs_ = PairList(range_, 0.2 * range_);
     }
-    const auto try_edges_at = [&](Index ghost, Index end, Vec2 to_end) {
-        for (const Index far : {before_[end], after_[end]}) {
-            if (far == ghost) {
-                continue;
-            }
-            const Vec2 to_far = to_end + state.box.delta(position_[end], position_[far]);
+    const auto try_edges_at = [&](Index ghost, Index place, Vec2 to_end) {
+        const Index end = slot_[place];
+        for (const Index far : {before_[place], after_[place]}) {
+            const Vec2 to_far = to_end + state.delta(end, far);
             const bool is_nearer = norm2(to_end) <= norm2(to_far) * (1.0 + 1e-9);
-            if (is_nearer && norm2(Segment{to_end, to_far}.nearest({})) < reach * reach) {
-                const bool forward = far == after_[end];
-                approaches_.push_back(
-                    {slot_[ghost], slot_[forward ? end : far], slot_[forward ? far : end]});
+            if (far != ghost && is_nearer &&
+                norm2(Segment{to_end, to_far}.nearest({})) < reach * reach) {
+                approaches_.push_back(far == after_[place] ? Approach{ghost, end, far}
+                                                           : Approach{ghost, far, end});
             }
         }
     };
@@ -109,10 +122,14 @@ void Fronts::search(const TissueState& state, double reach) {
         const Vec2 apart = state.box.delta(position_[i], position_[j]);
         if (norm2(apart) <= range * range &&
             (state.points.pinned[slot_[i]] & state.points.pinned[slot_[j]]) == 0) {
-            try_edges_at(i, j, apart);
-            try_edges_at(j, i, -apart);
+            try_edges_at(slot_[i], j, apart);
+            try_edges_at(slot_[j], i, -apart);
         }
     }
+    // Places depend on the past, and the order must not.
+    std::sort(approaches_.begin(), approaches_.end(), [](const Approach& a, const Approach& b) {
+        return std::pair(a.point, a.from) < std::pair(b.point, b.from);
+    });
 }
 
 const std::vector<Approach>& Fronts::find(const TissueState& state, double reach) {
@@ -171,33 +188,45 @@ void Fronts::keep_apart(TissueState& state) {
     }
 }
 
-bool is_clear(const TissueState& state, std::array<Index, 3> corners, Vec2 second, Vec2 third) {
+LineEdges::LineEdges(const TissueState& state) : state_(&state) {
+    for (const Line& line : state.lines) {
+        state.for_each_ghost(line, [&](Index, Index ghost, Index after) { add(ghost, after); });
+    }
+}
+
+void LineEdges::add(Index from, Index to) {
+    edges_.push_back({from, to, state_->points.position[from], state_->delta(from, to)});
+}
+
+bool LineEdges::is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) const {
+    const Box& box = state_->box;
+    const Vec2 origin = state_->points.position[corners[0]];
     const std::array<Segment, 3> sides{{{{}, second}, {second, third}, {third, {}}}};
     const double size2 = std::max(norm2(second), norm2(third));
-    bool clear = state.box.within(second, 0.25) && state.box.within(third, 0.25) &&
-                 state.box.within(third - second, 0.25);
-    for (const Line& line : state.lines) {
-        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
-            const Vec2 start = state.delta(corners[0], ghost);
-            const Segment edge{start, start + state.delta(ghost, after)};
-            if (norm2(start) > 2.0 * (size2 + norm2(edge.to - start))) {
-                return;
+    const auto is_in_the_way = [&](const Edge& edge, Vec2 start) {
+        if (state_->mesh.anchors[edge.from] == none || state_->mesh.anchors[edge.to] == none) {
+            return false;
+        }
+        bool inside = std::find(corners.begin(), corners.end(), edge.from) == corners.end();
+        for (std::size_t k = 0; k < 3; ++k) {
+            const Index a = corners[k];
+            const Index b = corners[(k + 1) % 3];
+            const bool shares_an_end =
+                edge.from == a || edge.from == b || edge.to == a || edge.to == b;
+            if (!shares_an_end && sides[k].crosses({start, start + edge.along})) {
+                return true;
             }
-            const auto is_corner = [&](Index slot) {
-                return std::find(corners.begin(), corners.end(), slot) != corners.end();
-            };
-            bool inside = !is_corner(ghost);
-            for (std::size_t k = 0; k < 3; ++k) {
-                const Index a = corners[k];
-                const Index b = corners[(k + 1) % 3];
-                const bool shares_an_end = ghost == a || ghost == b || after == a || after == b;
-                inside = inside && cross(sides[k].to - sides[k].from, start - sides[k].from) >= 0.0;
-                clear = clear && (shares_an_end || !edge.crosses(sides[k]));
-            }
-            clear = clear && !inside;
-        });
-    }
-    return clear;
+            inside = inside && cross(sides[k].to - sides[k].from, start - sides[k].from) >= 0.0;
+        }
+        return inside;
+    };
+    return box.within(second, 0.25) && box.within(third, 0.25) &&
+           box.within(third - second, 0.25) &&
+           std::none_of(edges_.begin(), edges_.end(), [&](const Edge& edge) {
+               const Vec2 start = box.delta(origin, edge.start);
+               return norm2(start) <= 2.0 * (size2 + norm2(edge.along)) &&
+                      is_in_the_way(edge, start);
+           });
 }
 
 std::optional<std::array<Index, 2>> find_crossing(const TissueState& state) {

@@ -28,13 +28,15 @@ public:
     void keep_apart(TissueState& state);
 
 private:
-    /// Lists the ghosts, line after line. Returns false if none can move.
+    /// Lists the ghosts, each in the place that it had last time, which spares the pair list.
+    /// Returns false if none can move.
     bool collect(const TissueState& state);
     void search(const TissueState& state, double reach);
     void add_cells_at_fixed_lines(const TissueState& state);
 
     std::vector<Index> slot_;
-    std::vector<Index> before_;  ///< places in these lists, like `after_`
+    std::vector<Index> place_;   ///< by slot
+    std::vector<Index> before_;  ///< slots, like `after_`
     std::vector<Index> after_;
     std::vector<Vec2> position_;
     double longest_edge_ = 0.0;
@@ -46,10 +48,28 @@ private:
 /// The distance, in cell sizes, at which lines touch.
 inline constexpr double contact_gap = 0.1;
 
-/// Whether no ghost but its own `corners` lies in, and no boundary edge cuts, a counter-clockwise
-/// triangle. Its corners are `corners[0]` and the places `second` and `third` away from that;
-/// `corners[2]` may be `none`.
-bool is_clear(const TissueState& state, std::array<Index, 3> corners, Vec2 second, Vec2 third);
+/// The boundary edges as they are now, to ask whether a place outside the tissue is free.
+class LineEdges {
+public:
+    explicit LineEdges(const TissueState& state);
+
+    /// Takes note of a new edge. Those of removed ghosts drop out by themselves.
+    void add(Index from, Index to);
+
+    /// Whether no ghost but its own `corners` lies in, and no edge cuts, a counter-clockwise
+    /// triangle. Its corners are `corners[0]` and the places `second` and `third` away from that;
+    /// `corners[2]` may be `none`.
+    [[nodiscard]] bool is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) const;
+
+private:
+    struct Edge {
+        Index from, to;
+        Vec2 start, along;
+    };
+
+    const TissueState* state_;
+    std::vector<Edge> edges_;
+};
 
 /// Two ghosts whose edges cross, if there are any.
 std::optional<std::array<Index, 2>> find_crossing(const TissueState& state);

@@ -16,8 +16,7 @@ Index slot_of(const TissueState& state, Id id) {
 }
 
 bool covers(const TissueState& state, const Latch& latch, Vec2 place) {
-    const Vec2 middle = midpoint(state, slot_of(state, latch.first), slot_of(state, latch.second));
-    return norm(state.box.delta(middle, place)) < latch_radius * latch.size;
+    return norm2(state.box.delta(latch.middle, place)) < std::pow(latch_radius * latch.size, 2);
 }
 
 }  // namespace
@@ -34,7 +33,8 @@ void add_latch(TissueState& state, Index a, Index b, Latch::After after) {
     const double distance = norm(state.delta(a, b));
     // Cells that are drawn out towards each other count as larger.
     const double size = std::max(cell_size_at(state, a, b), 0.5 * distance);
-    state.latches.push_back({state.points.id[a], state.points.id[b], distance, size, after});
+    state.latches.push_back(
+        {state.points.id[a], state.points.id[b], distance, size, after, midpoint(state, a, b)});
 }
 
 void update_latches(TissueState& state, const std::vector<Vec2>& necks) {
@@ -46,6 +46,7 @@ void update_latches(TissueState& state, const std::vector<Vec2>& necks) {
             continue;
         }
         const double distance = norm(state.delta(a, b));
+        latch.middle = midpoint(state, a, b);
         const bool parted = latch.after == Latch::After::parting;
         latch.extreme =
             parted ? std::max(latch.extreme, distance) : std::min(latch.extreme, distance);

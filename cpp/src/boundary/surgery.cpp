@@ -174,7 +174,7 @@ bool zip(Editor& editor, Index ghost) {
     const Vec2 to_ghost = state.delta(before, ghost);
     const Vec2 to_after = to_ghost + state.delta(ghost, after);
     if (state.points.pinned[ghost] != 0 || cross(to_after, to_ghost) < 1e-6 * norm2(to_after) ||
-        !is_clear(state, {before, after, ghost}, to_after, to_ghost)) {
+        !LineEdges(state).is_clear({before, after, ghost}, to_after, to_ghost)) {
         return false;
     }
     const bool closes = ghost_after(mesh, after) == before;
@@ -199,7 +199,7 @@ bool bridge(Editor& editor, Index a, Index c) {
         const Vec2 second = state.delta(p, q);
         const Vec2 third = state.delta(p, r);
         return cross(second, third) > 1e-3 * norm(second) * norm(third) &&
-               is_clear(state, {p, q, r}, second, third);
+               LineEdges(state).is_clear({p, q, r}, second, third);
     };
     // The gap is the quadrilateral (b, a, d, c). Try either diagonal.
     for (int attempt = 0; attempt < 2; ++attempt) {

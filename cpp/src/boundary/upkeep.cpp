@@ -35,7 +35,8 @@ bool must_stay(const TissueState& state, Index h) {
            !is_flat(Mesh::prev(base));
 }
 
-void mirror(Editor& editor, Index h) {
+/// Returns whether it added a ghost.
+bool mirror(Editor& editor, Index h, const LineEdges& lines) {
     TissueState& state = editor.state();
     Points& points = state.points;
     const Index cell = state.mesh.corners[h];
@@ -43,21 +44,22 @@ void mirror(Editor& editor, Index h) {
     const Vec2 along = state.delta(end, state.mesh.to(h));
     Vec2 offset = (-2.0 * cross(along, state.delta(end, cell)) / norm2(along)) * perp(along);
     if (norm2(offset) < 1e-18 * norm2(along)) {
-        return;  // too close to tell apart
+        return false;  // too close to tell apart
     }
     const Index far = state.mesh.to(h);
-    if (!is_clear(state, {far, end, none}, -along, state.delta(far, cell) + offset)) {
+    if (!lines.is_clear({far, end, none}, -along, state.delta(far, cell) + offset)) {
         // Another front is where the image belongs. Wait, and past 105 degrees put it on the edge.
         if (Wedge(state, h).cotangent() > -0.268) {
-            state.lines_unsettled = true;
-            return;
+            return false;
         }
         offset = 0.5 * offset;
     }
     const Index ghost = editor.add_point(end, points.position[cell] + offset);
+    points.age[ghost] = 0.0;
     // Within a move that is taken in pieces, the image keeps pace with its original.
     points.destination[ghost] = points.destination[cell] + offset;
     editor.extend_line(h, ghost);
+    return true;
 }
 
 }  // namespace
@@ -74,12 +76,16 @@ void keep_up_lines(Editor& editor) {
     }
     // Ears go first: mirroring into a bay that is about to be cut off would be wasted.
     std::vector<Index> to_mirror;
+    std::optional<LineEdges> lines;
     for (Index mirrors_left = 4 * state.points.size(); mirrors_left > 0;) {
         editor.restore_delaunay();
         const std::vector<Index> edges = editor.take_line_edges();
         for (const Index h : edges) {
             if (!is_open_edge(state, h)) {
                 continue;
+            }
+            if (lines) {
+                lines->add(state.mesh.from(h), state.mesh.to(h));
             }
             if (!is_ear(state.mesh, h)) {
                 to_mirror.push_back(h);
@@ -97,8 +103,8 @@ void keep_up_lines(Editor& editor) {
         }
         const Index h = to_mirror.back();
         to_mirror.pop_back();
-        if (is_open_edge(state, h) && !is_ear(state.mesh, h) && needs_mirror(state, h)) {
-            mirror(editor, h);
+        if (is_open_edge(state, h) && !is_ear(state.mesh, h) && needs_mirror(state, h) &&
+            mirror(editor, h, lines ? *lines : lines.emplace(state))) {
             --mirrors_left;
         }
     }

@@ -1,6 +1,7 @@
 #include "avmcore/simulation.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "avmcore/errors.hpp"
@@ -28,8 +29,8 @@ void Simulation::set_dynamics(Dynamics dynamics) {
     auto stepper = std::make_unique<Stepper>(dynamics);
     stepper->prepare(tissue_->state());
     if (dynamics.integrator.dt != dynamics_.integrator.dt) {
-        origin_time_ = time();
-        origin_step_ = step_;
+        clock_.origin_time = time();
+        clock_.origin_step = clock_.step;
     }
     dynamics_ = std::move(dynamics);
     stepper_ = std::move(stepper);
@@ -38,10 +39,22 @@ void Simulation::set_dynamics(Dynamics dynamics) {
 void Simulation::prepare() { stepper_->prepare(tissue_->state()); }
 
 double Simulation::time_at(std::int64_t step) const {
-    return origin_time_ + static_cast<double>(step - origin_step_) * dynamics_.integrator.dt;
+    return clock_.origin_time +
+           static_cast<double>(step - clock_.origin_step) * dynamics_.integrator.dt;
 }
 
-double Simulation::time() const { return time_at(step_); }
+double Simulation::time() const { return time_at(clock_.step); }
+
+void Simulation::set_clock(const Clock& clock) {
+    // Sub-steps draw their random numbers from the steps beyond this.
+    if (clock.origin_step < 0 || clock.step < clock.origin_step ||
+        clock.step >= std::int64_t{1} << 44U) {
+        reject("the step must be from ", std::max<std::int64_t>(clock.origin_step, 0),
+               " to 2^44, but is ", clock.step);
+    }
+    checked("the time", clock.origin_time, Range::finite);
+    clock_ = clock;
+}
 
 void Simulation::stamp_events(std::int64_t step) {
     events_.step = step;
@@ -69,30 +82,31 @@ void Simulation::run(std::int64_t steps) {
         }
     } catch (const SimulationError& error) {
         tissue_->rearrange();
-        throw SimulationError(message("after step ", step_, " (t = ", time(), "), ", error.what()));
+        throw SimulationError(
+            message("after step ", clock_.step, " (t = ", time(), "), ", error.what()));
     }
 }
 
 void Simulation::take_step(TissueState& state) {
     const double dt = dynamics_.integrator.dt;
-    stamp_events(step_ + 1);
+    stamp_events(clock_.step + 1);
     settle_lines(state, &events_);
-    stepper_->advance(state, time(), {seed_, Purpose::motion, step_}, events_);
+    stepper_->advance(state, time(), {seed_, Purpose::motion, clock_.step}, events_);
     // A force may have read the tissue during the step, and what it saw must not be kept.
     tissue_->rearrange();
     for (double& age : state.points.age) {
         age += dt;
     }
-    ++step_;
+    ++clock_.step;
     ++state.steps_lived;
 
     Fates fates;
-    Moment moment{step_, dt, seed_};
+    Moment moment{clock_.step, dt, seed_};
     for (const auto& rule : dynamics_.population) {
         rule->apply(state, moment, fates);
         moment.seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
     }
-    carry_out(state, std::move(fates), {step_, dt, seed_}, events_);
+    carry_out(state, std::move(fates), {clock_.step, dt, seed_}, events_);
     constexpr int steps_between_looks = 8;
     if (state.steps_lived % steps_between_looks == 1) {
         look_over(state);
@@ -107,13 +121,19 @@ void Simulation::look_over(TissueState& state) {
     }
 }
 
-double Simulation::energy() {
+std::vector<double> Simulation::energies() {
     prepare();
-    double sum = 0.0;
+    std::vector<double> terms;
+    terms.reserve(dynamics_.forces.size());
     for (const auto& force : dynamics_.forces) {
-        sum += force->energy(tissue_->state());
+        terms.push_back(force->energy(tissue_->state()));
     }
-    return sum;
+    return terms;
+}
+
+double Simulation::energy() {
+    const std::vector<double> terms = energies();
+    return std::accumulate(terms.begin(), terms.end(), 0.0);
 }
 
 std::vector<Vec2> Simulation::cell_forces() {
@@ -123,15 +143,7 @@ std::vector<Vec2> Simulation::cell_forces() {
 
 std::vector<Vec2> Simulation::ghost_forces() {
     prepare();
-    const TissueState& state = tissue_->state();
-    const std::vector<Vec2>& all = stepper_->forces(state, time());
-    std::vector<Vec2> forces;
-    for (const Line& line : state.lines) {
-        for (const Index slot : state.ghost_slots(line)) {
-            forces.push_back(all[slot]);
-        }
-    }
-    return forces;
+    return tissue_->per_ghost(stepper_->forces(tissue_->state(), time()));
 }
 
 std::vector<double> Simulation::torques() {
@@ -199,8 +211,8 @@ std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, Di
         fates.dividing.push_back({slot, axis});
     }
     const Id first = tissue_->state().next_cell_id;
-    stamp_events(step_);
-    carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
+    stamp_events(clock_.step);
+    carry_out(tissue_->rearrange(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
               events_);
     update_cell_size(tissue_->rearrange());
 
@@ -226,9 +238,9 @@ std::vector<Index> Simulation::slots_to_remove(const std::vector<Id>& ids) const
 void Simulation::remove(const std::vector<Id>& ids) {
     Fates fates{slots_to_remove(ids), {}};
     if (!ids.empty()) {
-        stamp_events(step_);
-        carry_out(tissue_->rearrange(), std::move(fates), {step_, dynamics_.integrator.dt, seed_},
-                  events_);
+        stamp_events(clock_.step);
+        carry_out(tissue_->rearrange(), std::move(fates),
+                  {clock_.step, dynamics_.integrator.dt, seed_}, events_);
         look_over(tissue_->rearrange());
     }
 }
@@ -236,7 +248,7 @@ void Simulation::remove(const std::vector<Id>& ids) {
 void Simulation::ablate(const std::vector<Id>& ids) {
     const std::vector<Index> slots = slots_to_remove(ids);
     if (!ids.empty()) {
-        stamp_events(step_);
+        stamp_events(clock_.step);
         ablate_cells(tissue_->rearrange(), slots, events_);
     }
 }

@@ -1,6 +1,7 @@
 #include "avmcore/forces.hpp"
-#include "support/checks.hpp"
+#include "forces/phase_in.hpp"
 #include "support/pair_list.hpp"
+#include "support/pair_values.hpp"
 
 namespace avmcore {
 namespace {
@@ -9,11 +10,17 @@ class SoftCoreForce final : public Force {
 public:
     explicit SoftCoreForce(const SoftCore& core)
         : stiffness_(checked("SoftCore: stiffness", core.stiffness, Range::non_negative)),
-          range_(2.0 * checked("SoftCore: radius", core.radius, Range::non_negative)),
+          radius_(checked("SoftCore: radius", core.radius, Range::non_negative)),
+          pair_stiffness_("SoftCore: pair_stiffness", core.pair_stiffness, Range::non_negative),
+          pair_radius_("SoftCore: pair_radius", core.pair_radius, Range::non_negative),
+          phase_in_(checked(core.phase_in)),
+          range_(2.0 * std::max(radius_, pair_radius_.largest())),
           pairs_(range_, 0.3 * range_) {}
 
     void prepare(const TissueState& tissue) override {
         constexpr double most_partners = 2000.0;
+        pair_stiffness_.prepare(tissue);
+        pair_radius_.prepare(tissue);
         if (!tissue.box.within({range_, range_}, 0.5)) {
             reject("SoftCore: twice the radius (", range_,
                    ") must be less than half the periodic box");
@@ -27,8 +34,8 @@ public:
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
-        for_each_contact(tissue, [&](Index i, Index j, Vec2 along, double r) {
-            const Vec2 pull = tension(r) * along;
+        for_each_contact(tissue, [&](Index i, Index j, Vec2 along, const Contact& contact) {
+            const Vec2 pull = contact.tension() * along;
             forces[i] += pull;
             forces[j] -= pull;
         });
@@ -36,9 +43,9 @@ public:
 
     double energy(const TissueState& tissue) override {
         double sum = 0.0;
-        for_each_contact(tissue,
-                         [&](Index, Index, Vec2, double r) { sum += (range_ - r) * (range_ - r); });
-        return 0.5 * stiffness_ * sum;
+        for_each_contact(
+            tissue, [&](Index, Index, Vec2, const Contact& contact) { sum += contact.energy(); });
+        return sum;
     }
 
     void for_each_bond(const TissueState& tissue,
@@ -49,32 +56,55 @@ public:
             }
             return tissue.points.is_cell(second) ? second : none;
         };
-        for_each_contact(tissue, [&](Index i, Index j, Vec2 along, double r) {
-            visit({cell_among(i, j), i, along, 0.5 * tension(r)});
-            visit({cell_among(j, i), i, along, 0.5 * tension(r)});
+        for_each_contact(tissue, [&](Index i, Index j, Vec2 along, const Contact& contact) {
+            visit({cell_among(i, j), i, along, 0.5 * contact.tension()});
+            visit({cell_among(j, i), i, along, 0.5 * contact.tension()});
         });
     }
 
 private:
-    [[nodiscard]] double tension(double r) const {
-        return r > 0.0 ? stiffness_ * (r - range_) / r : 0.0;
+    struct Contact {
+        double stiffness, range, r;
+
+        [[nodiscard]] double energy() const { return 0.5 * stiffness * (range - r) * (range - r); }
+        [[nodiscard]] double tension() const { return r > 0.0 ? stiffness * (r - range) / r : 0.0; }
+    };
+
+    [[nodiscard]] double strength(const TissueState& tissue, Index i, Index j) const {
+        if (!phase_in_) {
+            return 1.0;
+        }
+        const double a = strength_at(*phase_in_, tissue, i);
+        const double b = strength_at(*phase_in_, tissue, j);
+        return std::max(a, b) < 1.0 ? 0.5 * (a + b) : 0.25 * (1.0 + a) * (1.0 + b);
     }
 
     template <class Visit>
     void for_each_contact(const TissueState& tissue, Visit visit) {
-        if (range_ == 0.0 || stiffness_ == 0.0) {
+        if (range_ == 0.0) {
             return;
         }
+        const std::vector<std::int32_t>& type = tissue.points.type;
         for (const auto& [i, j] : pairs_.update(tissue.points.position, tissue.box)) {
             const Vec2 along = tissue.delta(i, j);
-            if (norm2(along) < range_ * range_) {
-                visit(i, j, along, norm(along));
+            if (norm2(along) >= range_ * range_) {
+                continue;
+            }
+            const Contact contact{
+                strength(tissue, i, j) * pair_stiffness_(type[i], type[j]).value_or(stiffness_),
+                2.0 * pair_radius_(type[i], type[j]).value_or(radius_), norm(along)};
+            if (contact.r < contact.range) {
+                visit(i, j, along, contact);
             }
         }
     }
 
     double stiffness_;
-    double range_;
+    double radius_;
+    PairValues pair_stiffness_;
+    PairValues pair_radius_;
+    std::optional<PhaseIn> phase_in_;
+    double range_;  ///< the longest
     PairList pairs_;
 };
 

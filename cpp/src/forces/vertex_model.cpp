@@ -1,10 +1,9 @@
-#include <algorithm>
-#include <map>
-
 #include "avmcore/forces.hpp"
+#include "forces/phase_in.hpp"
 #include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
 #include "support/cell_values.hpp"
+#include "support/pair_values.hpp"
 
 namespace avmcore {
 namespace {
@@ -12,47 +11,44 @@ namespace {
 /// The tensions that replace a cell's own on junctions between given types.
 class PairTensions {
 public:
-    explicit PairTensions(const VertexModel& model) {
+    explicit PairTensions(const VertexModel& model)
+        : values_("VertexModel: pair_tension", model.pair_tension, Range::finite) {
         for (const auto& [a, b, value] : model.pair_tension) {
-            const std::string name = "VertexModel: pair_tension of ('" + a + "', '" + b + "')";
             if (a == "boundary" && b == "boundary") {
-                reject(name, " has no meaning, as ghosts share no junction; use BoundaryTension");
-            }
-            const auto [entry, added] =
-                by_name_.emplace(std::minmax(a, b), checked(name, value, Range::finite));
-            if (!added && entry->second != value) {
-                reject(name, " is given twice, as ", entry->second, " and ", value,
-                       "; the order of the types does not matter");
+                reject(
+                    "VertexModel: pair_tension has no meaning between ghosts, which share no "
+                    "junction; use BoundaryTension");
             }
         }
     }
 
-    [[nodiscard]] bool empty() const { return by_name_.empty(); }
+    [[nodiscard]] bool empty() const { return values_.empty(); }
 
     /// `own` holds the cells' own tensions; `complete` demands a value for every pair in the
     /// tissue.
     void prepare(const TissueState& tissue, const kernels::Values& own, bool complete) {
-        n_types_ = static_cast<std::int32_t>(tissue.type_names.size());
-        const auto entries = static_cast<std::size_t>(n_types_) * n_types_;
-        value_.assign(entries, 0.0);
-        replaces_.assign(entries, 0.0);
-        extra_.assign(entries, 0.0);
-        for (const auto& [names, value] : by_name_) {
-            const std::int32_t a = tissue.type_code(names.first, "pair_tension");
-            const std::int32_t b = tissue.type_code(names.second, "pair_tension");
-            const auto excess = [&, tension = value](std::int32_t type) {
-                return type == ghost_type
-                           ? 0.0
-                           : tension - (own.by_type != nullptr ? own.by_type[type] : own.uniform);
-            };
-            for (const int entry : {a * n_types_ + b, b * n_types_ + a}) {
-                value_[entry] = value;
-                replaces_[entry] = 1.0;
-                extra_[entry] = excess(a) + excess(b);
+        values_.prepare(tissue);
+        const std::vector<bool> used = complete ? tissue.types_in_use() : std::vector<bool>();
+        const std::size_t n_types = tissue.type_names.size();
+        replaces_.clear();
+        extra_.clear();
+        for (std::size_t a = 0; a < n_types; ++a) {
+            for (std::size_t b = 0; b < n_types; ++b) {
+                const std::optional<double> tension = values_(a, b);
+                const auto excess = [&](std::size_t type) {
+                    return !tension || type == ghost_type
+                               ? 0.0
+                               : *tension -
+                                     (own.by_type != nullptr ? own.by_type[type] : own.uniform);
+                };
+                if (complete && !tension && a != ghost_type && used[a] && used[b]) {
+                    reject("pair_tension has no value for ('", tissue.type_names[a], "', '",
+                           tissue.type_names[b],
+                           "'); add it, or give tension for the pairs left out");
+                }
+                replaces_.push_back(tension ? 1.0 : 0.0);
+                extra_.push_back(excess(a) + excess(b));
             }
-        }
-        if (complete) {
-            require_all_pairs(tissue);
         }
     }
 
@@ -61,36 +57,20 @@ public:
         if (empty()) {
             return {};
         }
-        return {extra_.data(), replaces_.data(), own.by_slot, tissue.points.type.data(), n_types_};
+        return {extra_.data(), replaces_.data(), own.by_slot, tissue.points.type.data(),
+                static_cast<std::int32_t>(tissue.type_names.size())};
     }
 
     /// By how much the junction from `cell` to `other` exceeds the cell's own tension.
     [[nodiscard]] double excess(const TissueState& tissue, const kernels::Values& own, Index cell,
                                 Index other) const {
-        if (empty()) {
-            return 0.0;
-        }
-        const int entry = tissue.points.type[cell] * n_types_ + tissue.points.type[other];
-        return replaces_[entry] * (value_[entry] - value_at(own, tissue, cell));
+        const std::optional<double> tension =
+            values_(tissue.points.type[cell], tissue.points.type[other]);
+        return tension ? *tension - value_at(own, tissue, cell) : 0.0;
     }
 
 private:
-    void require_all_pairs(const TissueState& tissue) const {
-        const std::vector<bool> used = tissue.types_in_use();
-        for (std::int32_t a = ghost_type + 1; a < n_types_; ++a) {
-            for (std::int32_t b = 0; b <= a; ++b) {
-                if (used[a] && used[b] && replaces_[a * n_types_ + b] == 0.0) {
-                    reject("pair_tension has no value for ('", tissue.type_names[a], "', '",
-                           tissue.type_names[b],
-                           "'); add it, or give tension for the pairs left out");
-                }
-            }
-        }
-    }
-
-    std::map<std::pair<std::string, std::string>, double> by_name_;
-    std::int32_t n_types_ = 0;
-    std::vector<double> value_;
+    PairValues values_;
     std::vector<double> replaces_;
     std::vector<double> extra_;
 };
@@ -106,6 +86,7 @@ public:
                   ? CellValues("VertexModel: shape_index", *model.shape_index, Range::non_negative)
                   : CellValues("VertexModel: tension", model.tension.value_or(0.0), Range::finite)),
           pairs_(model),
+          phase_in_(checked(model.phase_in)),
           by_shape_index_(model.shape_index.has_value()),
           pairs_only_(!model.tension) {
         if (model.shape_index && model.tension) {
@@ -135,8 +116,13 @@ public:
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
         find_loads(tissue);
+        unscaled_.assign(phase_in_ ? forces.size() : 0, Vec2{});
         kernels::table().vertex_forces(kernels::view_of(tissue), loads_.data(),
-                                       pairs_.view(tissue, tension_.view(tissue)), forces.data());
+                                       pairs_.view(tissue, tension_.view(tissue)),
+                                       (phase_in_ ? unscaled_ : forces).data());
+        for (Index i = 0; phase_in_ && i < tissue.points.size(); ++i) {
+            forces[i] += strength_at(*phase_in_, tissue, i) * unscaled_[i];
+        }
     }
 
     double energy(const TissueState& tissue) override {
@@ -217,9 +203,11 @@ private:
     CellValues perimeter_modulus_;
     CellValues tension_;
     PairTensions pairs_;
+    std::optional<PhaseIn> phase_in_;
     bool by_shape_index_;
     bool pairs_only_;
     std::vector<kernels::Load> loads_;
+    std::vector<Vec2> unscaled_;
 };
 
 }  // namespace

@@ -15,8 +15,10 @@ namespace avmcore {
 
 /// Coordinates beyond this would overflow the fifth powers of length in the force kernel.
 inline constexpr double largest_coordinate = 1e30;
-/// Meshes are indexed by 32-bit integers, six to a cell.
-inline constexpr std::int64_t most_cells = 100'000'000;
+/// Far above real use, and far below what 32-bit indices allow.
+inline constexpr std::int64_t most_cells = 10'000'000;
+/// Pair parameters are square tables.
+inline constexpr std::size_t most_types = 1000;
 
 inline std::ostream& operator<<(std::ostream& out, Vec2 r) {
     return out << '(' << r.x << ", " << r.y << ')';

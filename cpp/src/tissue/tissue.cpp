@@ -13,7 +13,6 @@ namespace avmcore {
 namespace {
 
 constexpr const char* default_type = "cell";
-constexpr std::size_t most_types = 1000;  // pair tensions are a square table
 
 void check_count(const std::string& name, std::size_t given, std::size_t needed,
                  const char* items = "cells") {
@@ -232,6 +231,9 @@ void Tissue::remove_field(const std::string& name) {
     ++revision_;
 }
 
-void Tissue::validate() const { avmcore::validate(state_); }
+void Tissue::validate() const {
+    validate_structure(state_);
+    validate_geometry(state_);
+}
 
 }  // namespace avmcore

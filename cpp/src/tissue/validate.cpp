@@ -17,11 +17,12 @@ void require(bool holds, const Parts&... parts) {
     }
 }
 
-void check_points(TissueState& state) {
-    Points& points = state.points;
+void check_points(const TissueState& state) {
+    const Points& points = state.points;
     const std::size_t n = state.mesh.anchors.size();
-    points.for_each_column(
-        [&](const auto& column) { require(column.size() == n, "columns differ in length"); });
+    Points::for_each_column_of(points, [&](const auto& column) {
+        require(column.size() == n, "columns differ in length");
+    });
     Index n_cells = 0;
     for (Index i = 0; i < points.size(); ++i) {
         const Id id = points.id[i];
@@ -41,7 +42,8 @@ void check_points(TissueState& state) {
                     "ghost ", id, " is mislabelled");
         }
     }
-    require(n_cells == state.n_cells, "it has ", n_cells, " cells but counts ", state.n_cells);
+    require(n_cells > 0 && n_cells == state.n_cells, "it has ", n_cells, " cells but counts ",
+            state.n_cells);
     std::vector<Id> ids = points.id;
     std::sort(ids.begin(), ids.end());
     require(std::adjacent_find(ids.begin(), ids.end()) == ids.end(), "an id is used twice");
@@ -145,11 +147,13 @@ void check_lines(const TissueState& state) {
 
 }  // namespace
 
-void validate(const TissueState& state) {
-    TissueState fresh = state;
-    // In this order, each check may rely on those before it.
-    check_points(fresh);
+void validate_structure(const TissueState& state) {
+    check_points(state);
     check_edges(state);
+}
+
+void validate_geometry(const TissueState& state) {
+    // In this order, each check may rely on those before it.
     const Index bad = find_bad_triangle(state);
     require(bad == none, "triangle ", bad, " is inverted or too large for the box");
     check_fans(state);
@@ -158,6 +162,7 @@ void validate(const TissueState& state) {
         require(state.mesh.twins[h] == none || is_delaunay(state, h), "edge ", h,
                 " is not Delaunay");
     }
+    TissueState fresh = state;
     require(covers_box_once(fresh, measure(fresh)), "the triangles do not tile the box");
     for (Index i = 0; i < state.points.size(); ++i) {
         const Shape kept = state.points.shape[i];

@@ -4,7 +4,11 @@
 
 namespace avmcore {
 
-/// Throws `SimulationError`, naming the first invariant (docs/architecture.md) that does not hold.
-void validate(const TissueState& state);
+// These throw `SimulationError`, naming the first invariant (docs/architecture.md) that fails.
+
+/// Array lengths, labels and indices. Once it has passed, the mesh can be walked safely.
+void validate_structure(const TissueState& state);
+/// All the rest.
+void validate_geometry(const TissueState& state);
 
 }  // namespace avmcore

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from .._inputs import Floats
+from ..io.trajectory import Trajectory
 from ..tissue import Tissue
 
 Frames = Sequence[Tissue]
@@ -22,28 +23,33 @@ class Curve(NamedTuple):
     y: Floats
 
 
-def checked_frames(frames: Tissue | Iterable[Tissue], least: int) -> list[Tissue]:
+def checked_frames(frames: Tissue | Iterable[Tissue], least: int) -> Frames:
+    """A trajectory stays on the disk; anything else becomes a list."""
     if isinstance(frames, Tissue):
         frames = [frames]
     if not isinstance(frames, Iterable):
         raise TypeError(f"expected a Tissue or a sequence of them, not a {type(frames).__name__}")
-    result = list(frames)
-    for frame in result:
-        if not isinstance(frame, Tissue):
-            raise TypeError(
-                f"frames must be Tissues, as a Recorder keeps, not {type(frame).__name__}"
-            )
+    result = frames if isinstance(frames, Trajectory) else list(frames)
     if len(result) < least:
         raise ValueError(f"this needs at least {least} frame(s), but has {len(result)}")
-    if len(result) > 1 and all(frame is result[0] for frame in result):
-        raise ValueError(
-            "all frames are the same tissue, which a run changes in place; keep tissue.copy()"
-        )
+    if isinstance(result, list):
+        if strays := [frame for frame in result if not isinstance(frame, Tissue)]:
+            raise TypeError(
+                f"frames must be Tissues, as a Recorder keeps, not {type(strays[0]).__name__}"
+            )
+        if len(result) > 1 and all(frame is result[0] for frame in result):
+            raise ValueError(
+                "all frames are the same tissue, which a run changes in place; keep tissue.copy()"
+            )
     return result
 
 
 def times_of(frames: Frames) -> Floats:
-    times = np.array([frame.time for frame in frames])
+    times = (
+        frames.times
+        if isinstance(frames, Trajectory)
+        else np.array([frame.time for frame in frames])
+    )
     if (late := np.flatnonzero(np.diff(times) <= 0)).size:
         i = late[0] + 1
         raise ValueError(

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _inputs
-from .._inputs import Floats
-from ..tissue import Tissue
+from .._inputs import Floats, Ints
 from ._frames import Curve, Frames, checked_frames, lattice, times_of
 from .structure import boundary_length
 
@@ -81,14 +81,22 @@ def _first_passage(times: Floats, values: Floats, level: float) -> float:
     return float(np.interp(level, values[step], times[step]))
 
 
-def _distances(first: Tissue, second: Tissue, subtract_drift: bool) -> Floats:
+class _Cells(NamedTuple):
+    """What displacements need of a frame."""
+
+    ids: Ints
+    positions: Floats
+    lattice: Floats
+
+
+def _distances(first: _Cells, second: _Cells, subtract_drift: bool) -> Floats:
     _, before, after = np.intersect1d(
         first.ids, second.ids, assume_unique=True, return_indices=True
     )
-    start = first.unwrapped_positions[before]
-    if first.box != second.box:
-        start = start @ np.linalg.solve(lattice(first), lattice(second))
-    moves = second.unwrapped_positions[after] - start
+    start = first.positions[before]
+    if (first.lattice != second.lattice).any():
+        start = start @ np.linalg.solve(first.lattice, second.lattice)
+    moves = second.positions[after] - start
     if subtract_drift and len(moves):
         moves -= moves.mean(axis=0)
     return np.hypot(moves[:, 0], moves[:, 1])
@@ -103,11 +111,12 @@ def _against_lag(
     lags = np.arange(n)
     if even and n > _MOST_LAGS:
         lags = np.unique([0, *np.geomspace(1, n - 1, _MOST_LAGS - 1).round().astype(int)])
+    cells = [_Cells(frame.ids, frame.unwrapped_positions, lattice(frame)) for frame in frames]
     means = []
     for lag in lags:
         origins = range(0, n - lag, math.ceil((n - lag) / _MOST_ORIGINS)) if even else range(1)
         distances = np.concatenate(
-            [_distances(frames[i], frames[i + lag], subtract_drift) for i in origins]
+            [_distances(cells[i], cells[i + lag], subtract_drift) for i in origins]
         )
         means.append(measure(distances).mean() if len(distances) else np.nan)
     return Curve(times[lags] - times[0], np.array(means))

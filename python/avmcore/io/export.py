@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container
 from typing import TYPE_CHECKING, Any
 
 import meshio
@@ -35,17 +35,17 @@ def cell_mesh(tissue: Tissue, forces: Floats | None = None) -> meshio.Mesh:
     vertices, indices, offsets = tissue.tessellation
     blocks, rows = polygon_blocks(indices, offsets)
     columns: Columns = {
-        **_scalars(tissue),
+        **scalar_columns(tissue),
         "type": tissue.type_codes,
-        "position": _in_space(tissue.positions),
-        "velocity": _in_space(tissue.velocities),
-        "polarity": _in_space(np.column_stack([np.cos(tissue.polarity), np.sin(tissue.polarity)])),
+        "position": in_space(tissue.positions),
+        "velocity": in_space(tissue.velocities),
+        "polarity": in_space(np.column_stack([np.cos(tissue.polarity), np.sin(tissue.polarity)])),
     }
     if forces is not None:
-        columns["force"] = _in_space(forces)
-    columns |= _field_columns(tissue, {*columns, "force"})
+        columns["force"] = in_space(forces)
+    columns |= field_columns(tissue, {*columns, "force"})
     return meshio.Mesh(
-        _in_space(vertices),
+        in_space(vertices),
         blocks,
         cell_data={name: [values[row] for row in rows] for name, values in columns.items()},
         field_data={
@@ -59,7 +59,7 @@ def triangle_mesh(tissue: Tissue) -> meshio.Mesh:
     points, triangles = inner_triangles(tissue)
     ids = np.full(len(points), -1)
     ids[: tissue.n_cells] = tissue.ids
-    return meshio.Mesh(_in_space(points), [("triangle", triangles)], point_data={"id": ids})
+    return meshio.Mesh(in_space(points), [("triangle", triangles)], point_data={"id": ids})
 
 
 def inner_triangles(tissue: Tissue) -> tuple[Floats, Ints]:
@@ -79,7 +79,7 @@ def boundary_mesh(tissue: Tissue) -> meshio.Mesh:
     for number in range(len(loops)):
         end[loop_of == number] = np.roll(start[loop_of == number], -1)
     return meshio.Mesh(
-        _in_space(np.vstack([np.empty((0, 2)), *loops])),
+        in_space(np.vstack([np.empty((0, 2)), *loops])),
         [("line", np.column_stack([start, end]))],
         cell_data={"loop": [loop_of]},
     )
@@ -91,15 +91,17 @@ def cell_table(tissue: Tissue) -> pandas.DataFrame:
         "x": tissue.positions[:, 0],
         "y": tissue.positions[:, 1],
         "type": tissue.types,
-        **_scalars(tissue),
+        **scalar_columns(tissue),
         "vx": tissue.velocities[:, 0],
         "vy": tissue.velocities[:, 1],
         "polarity": tissue.polarity,
     }
-    return require("pandas", "pandas").DataFrame(columns | _field_columns(tissue, columns))
+    return require("pandas", "pandas").DataFrame(
+        columns | field_columns(tissue, {*columns, "step", "time"})
+    )
 
 
-def _scalars(tissue: Tissue) -> Columns:
+def scalar_columns(tissue: Tissue) -> Columns:
     return {
         "id": tissue.ids,
         "parent": tissue.parents,
@@ -112,7 +114,7 @@ def _scalars(tissue: Tissue) -> Columns:
     }
 
 
-def _field_columns(tissue: Tissue, taken: Mapping[str, Any] | set[str]) -> Columns:
+def field_columns(tissue: Tissue, taken: Container[str]) -> Columns:
     """The user's fields; one that is called like a built-in array gets the prefix "field:"."""
     columns: Columns = {}
     for name, values in tissue.fields.items():
@@ -123,5 +125,5 @@ def _field_columns(tissue: Tissue, taken: Mapping[str, Any] | set[str]) -> Colum
     return columns
 
 
-def _in_space(vectors: Floats) -> Floats:
+def in_space(vectors: Floats) -> Floats:
     return np.column_stack([vectors, np.zeros(len(vectors))])

@@ -4,41 +4,67 @@ from __future__ import annotations
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 PathLike = str | os.PathLike[str]
 
-
-def read_lines(path: PathLike) -> list[str]:
-    """The lines of a text file whose content is ASCII but for comments, however it was saved."""
-    raw = Path(path).read_bytes()
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    text = raw.decode(encoding, errors="replace").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+MOST_BYTES = 8 << 30
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """A reader sees the whole file or none of it."""
+def open_text(path: PathLike, encoding: str | None = None, most_bytes: int = MOST_BYTES) -> TextIO:
+    """Opens a text file, however it was saved. Without a mark, it is UTF-8 or else Windows-1252."""
+    path = Path(path)
+    if path.stat().st_size > most_bytes:
+        raise ValueError(
+            f"{path} has {path.stat().st_size} bytes, beyond the limit of {most_bytes}"
+        )
+    try:
+        return path.open(encoding=encoding or _encoding_of(path), errors="replace")
+    except LookupError:
+        raise ValueError(f"there is no encoding {encoding!r}") from None
+
+
+def _encoding_of(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(1 << 20)
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = [start[parity:200:2].count(0) for parity in (0, 1)]
+    if max(zeros) > len(start[:200]) / 4 and min(zeros) < 3:
+        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    if b"\0" in start[:200]:
+        raise ValueError(f"{path} is not a text file; save a spreadsheet as CSV")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def count_lines(path: PathLike) -> int:
+    with Path(path).open("rb") as file:
+        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 22), b""))
+
+
+@contextmanager
+def replacing(path: Path, *, durably: bool = False) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole; `durably`, once it is on the disk."""
+    if path.exists() and not path.is_file():  # a device, which must not be replaced
+        with path.open("wb") as file:
+            yield file
+        return
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            yield file
+            if durably:
+                file.flush()
+                os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def clear_the_way(earlier: list[Path], overwrite: bool) -> None:
-    """Removes an earlier run's output, but only if told to."""
-    if earlier and not overwrite:
-        raise FileExistsError(
-            f"{earlier[0]} is the output of an earlier run; write elsewhere, or pass overwrite=True"
-        )
-    for path in earlier:
-        path.unlink()

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _inputs
-from ..writers import Writer
-from .files import PathLike, clear_the_way
+from .file_writer import FileWriter, Mark, append_at, existing, rewind_to
+from .files import PathLike
 
 if TYPE_CHECKING:
     from ..simulation import Simulation
 
 
-class LogWriter(Writer):
+class LogWriter(FileWriter):
     """Writes a CSV file with the step, time, numbers of cells and ghosts, energy, means and events.
 
     Args:
@@ -33,16 +33,22 @@ class LogWriter(Writer):
         quantities: Mapping[str, Callable[[Simulation], object]] | None = None,
         overwrite: bool = False,
     ) -> None:
-        super().__init__(every)
-        self.path = Path(path).absolute()
+        super().__init__(path, every, overwrite)
         self.quantities = dict(quantities or {})
-        self.overwrite = _inputs.flag("overwrite", overwrite)
         for name, function in self.quantities.items():
             if not callable(function):
                 raise TypeError(f"quantities[{name!r}] must be a function of the simulation")
-        self._last_step: int | None = None
 
-    def write(self, sim: Simulation) -> None:
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"quantities": self.quantities}
+
+    def _files(self) -> list[Path]:
+        return existing(self.path)
+
+    def _rewind(self, mark: Mark) -> Mark:
+        return rewind_to(self.path, mark)
+
+    def _append(self, sim: Simulation, mark: Mark) -> Mark:
         tissue = sim.tissue
         row: dict[str, object] = {
             "step": sim.step,
@@ -57,20 +63,12 @@ class LogWriter(Writer):
             **sim.events,
             **{name: function(sim) for name, function in self.quantities.items()},
         }
-        starting = self._last_step is None or sim.step <= self._last_step
-        if starting:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            in_use = self.path.is_file() and self.path.stat().st_size > 0
-            clear_the_way([self.path] if in_use else [], self.overwrite)
-        with self.path.open("a", newline="", encoding="utf-8") as file:
-            table = csv.writer(file, lineterminator="\n")
-            if starting:
-                table.writerow(row)
-            table.writerow(map(str, row.values()))
-        self._last_step = sim.step
-
-    def __repr__(self) -> str:
-        extra = f"quantities={self.quantities!r}, " if self.quantities else ""
-        return (
-            f"LogWriter({str(self.path)!r}, every={self.every}, {extra}overwrite={self.overwrite})"
-        )
+        text = io.StringIO()
+        table = csv.writer(text, lineterminator="\n")
+        if not mark.size:
+            # Spreadsheets would take such a name for a formula.
+            table.writerow(
+                "'" + name if str(name).startswith(tuple("=+-@\t\r")) else name for name in row
+            )
+        table.writerow(map(str, row.values()))
+        return append_at(self.path, mark, text.getvalue().encode())

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._inputs import Floats
 from ..tissue import Tissue
-from .files import PathLike, read_lines
+from .files import PathLike, count_lines, open_text
 
 # The columns of a file without a header.
 _PLAIN_COLUMNS = ["id", "type", "radius", "x", "y", "z", "vx", "vy", "vz", "nx", "ny", "nz"]
@@ -20,7 +21,7 @@ _WHOLE_COLUMNS = {"id", "type", "boundary", "in_tissue"}
 _USED_COLUMNS = _WHOLE_COLUMNS | {"x", "y", "z", "nx", "ny", "area", "radius"}
 
 
-class _Particles(NamedTuple):
+class Particles(NamedTuple):
     columns: dict[str, Floats]
     lines: list[int]
 
@@ -33,8 +34,31 @@ def read_samos(input: PathLike, boundary: PathLike, *, fixed_boundary: ArrayLike
 
     Cells keep their order and get the ids 0 to n - 1. Their types are SAMoS's numbers as names
     ("1", "2"), their polarity comes from `nx` and `ny`, and their target area from `area`, or else
-    from `radius`. Particles with `in_tissue` = 0 are refused.
+    from `radius`, which becomes a field. Particles with `in_tissue` = 0 are refused.
     """
+    particles, loops, is_ghost = read_layout(input, boundary)
+    xy = np.column_stack([particles.columns["x"], particles.columns["y"]])
+    cells = ~is_ghost
+    try:
+        tissue = Tissue(
+            xy[cells],
+            boundaries=[xy[loop] for loop in loops],
+            types=particles.get("type", 1)[cells].astype(int),
+            target_areas=particles.get("area", math.pi * particles.get("radius", 1) ** 2)[cells],
+            polarity=np.arctan2(particles.get("ny", 0), particles.get("nx", 1))[cells],
+            fixed_boundary=fixed_boundary,
+        )
+    except ValueError as error:
+        raise ValueError(f"{input}: {error}") from None
+    if "radius" in particles.columns:
+        tissue.fields["radius"] = particles.columns["radius"][cells]
+    return tissue
+
+
+def read_layout(
+    input: PathLike, boundary: PathLike
+) -> tuple[Particles, list[list[int]], NDArray[np.bool_]]:
+    """The particles, the rows of each boundary loop, and which particles are ghosts."""
     particles = _read_particles(input)
     loops = _read_loops(boundary, particles)
     is_ghost = np.zeros(len(particles.lines), bool)
@@ -53,27 +77,25 @@ def read_samos(input: PathLike, boundary: PathLike, *, fixed_boundary: ArrayLike
     ]:
         if wrong.any():
             raise ValueError(f"{input}, line {particles.lines[np.argmax(wrong)]}: {fault}")
-
-    xy = np.column_stack([particles.columns["x"], particles.columns["y"]])
-    cells = ~is_ghost
-    try:
-        return Tissue(
-            xy[cells],
-            boundaries=[xy[loop] for loop in loops],
-            types=particles.get("type", 1)[cells].astype(int),
-            target_areas=particles.get("area", math.pi * particles.get("radius", 1) ** 2)[cells],
-            polarity=np.arctan2(particles.get("ny", 0), particles.get("nx", 1))[cells],
-            fixed_boundary=fixed_boundary,
-        )
-    except ValueError as error:
-        raise ValueError(f"{input}: {error}") from None
+    if is_ghost.all():
+        raise ValueError(f"{input} holds no cells, only boundary particles")
+    return particles, loops, is_ghost
 
 
 def _rows(path: PathLike) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any, with its number."""
-    for number, line in enumerate(read_lines(path), start=1):
-        if words := line.lower().replace("#", " # ").replace("keys:", "keys: ").split():
-            yield number, words
+    with open_text(path) as file:
+        if count_lines(path) > 2 * _core.most_cells:
+            raise ValueError(f"{path} is too long for the limit of {_core.most_cells} cells")
+        for number, line in enumerate(file, start=1):
+            if (
+                words := line.strip("\x1a")
+                .lower()
+                .replace("#", " # ")
+                .replace("keys:", "keys: ")
+                .split()
+            ):
+                yield number, words
 
 
 def _before_comment(words: list[str]) -> list[str]:
@@ -92,7 +114,7 @@ def _number(word: str, where: str, name: str, whole: bool) -> float:
     return value
 
 
-def _read_particles(path: PathLike) -> _Particles:
+def _read_particles(path: PathLike) -> Particles:
     header: list[str] | None = None
     values: dict[str, list[float]] = defaultdict(list)
     lines: list[int] = []
@@ -121,10 +143,10 @@ def _read_particles(path: PathLike) -> _Particles:
             lines.append(number)
     if not lines:
         raise ValueError(f"{path} holds no particles")
-    return _Particles({name: np.array(column) for name, column in values.items()}, lines)
+    return Particles({name: np.array(column) for name, column in values.items()}, lines)
 
 
-def _read_loops(path: PathLike, particles: _Particles) -> list[list[int]]:
+def _read_loops(path: PathLike, particles: Particles) -> list[list[int]]:
     """Each loop as rows of the data file, starting along the first edge listed."""
     ids = particles.get("id", np.arange(len(particles.lines))).astype(int).tolist()
     row_of = {particle: row for row, particle in enumerate(ids)}

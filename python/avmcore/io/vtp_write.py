@@ -13,7 +13,7 @@ import meshio
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .files import PathLike, write_atomically
+from .files import PathLike, replacing
 
 # VTK numbers its cells section after section, in this order.
 _SECTIONS = {
@@ -66,7 +66,8 @@ def write_vtp(filename: PathLike, mesh: meshio.Mesh) -> None:
         _add_array(cell_data, name, np.concatenate([blocks[i] for i in order]))
 
     ElementTree.indent(root)
-    write_atomically(Path(filename), ElementTree.tostring(root, "utf-8", xml_declaration=True))
+    with replacing(Path(filename)) as file:
+        file.write(ElementTree.tostring(root, "utf-8", xml_declaration=True))
 
 
 def _add_cells(piece: ElementTree.Element, section: str, blocks: list[Any]) -> None:
@@ -94,7 +95,7 @@ def _add_array(parent: ElementTree.Element, name: str, values: ArrayLike) -> Non
         "DataArray",
         type=f"{_KINDS[array.dtype.kind]}{8 * array.dtype.itemsize}",
         # XML has no way to spell most control characters.
-        Name=re.sub(r"[\x00-\x1f]", lambda found: repr(found[0])[1:-1], name),
+        Name=re.sub(r"[\x00-\x1f\ufffe\uffff]", lambda found: repr(found[0])[1:-1], name),
         NumberOfComponents=str(int(np.prod(array.shape[1:]))),
         NumberOfTuples=str(len(array)),
         format="binary",

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _inputs
 from .._inputs import Floats
+from ..analysis._frames import Frames, checked_frames
 from ..forces import Force, Wall
 from ..io.export import inner_triangles
 from ..io.files import PathLike
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    tissue: Tissue,
+    tissue: Tissue | Frames,
     color: str | ArrayLike | None = None,
     *,
     ax: Axes | None = None,
@@ -36,7 +37,7 @@ def plot(
     walls: Wall | Iterable[Force] = (),
     path: PathLike | None = None,
 ) -> Axes:
-    """Draw the cells' polygons with Matplotlib, and return the axes.
+    """Draw the cells' polygons with Matplotlib, and return the axes. Of frames, it draws the last.
 
     Args:
         color: An array over cells, a colour, a field's name, or one of "area", "target_area",
@@ -50,8 +51,7 @@ def plot(
         walls: Draw these walls. Other forces are passed over, so `sim.forces` will do.
         path: Also save the figure to this file.
     """
-    if not isinstance(tissue, Tissue):
-        raise TypeError(f"plot draws a Tissue, such as sim.tissue, not a {type(tissue).__name__}")
+    tissue = checked_frames(tissue, least=1)[-1]
     colors = coloring(tissue, color)
     vectors = None if arrows is None else _arrows(tissue, arrows)
     if ax is None:

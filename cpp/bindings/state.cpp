@@ -1,0 +1,109 @@
+// A tissue's whole state as a dict of arrays and numbers, and back.
+#include "bindings.hpp"
+
+namespace avmcore::bindings {
+namespace {
+
+/// Calls `visit(name, member)` for every member that is stored, but the fields.
+template <class State, class Visit>
+void for_each_member(State& state, Visit visit) {
+    visit("position", state.points.position);
+    visit("velocity", state.points.velocity);
+    visit("polarity", state.points.polarity);
+    visit("target_area", state.points.target_area);
+    visit("birth_area", state.points.birth_area);
+    visit("age", state.points.age);
+    visit("id", state.points.id);
+    visit("parent", state.points.parent);
+    visit("type", state.points.type);
+    visit("pinned", state.points.pinned);
+    visit("line", state.points.line);
+    visit("corners", state.mesh.corners);
+    visit("twins", state.mesh.twins);
+    visit("anchors", state.mesh.anchors);
+    visit("type_names", state.type_names);
+    visit("n_cells", state.n_cells);
+    visit("next_cell_id", state.next_cell_id);
+    visit("next_ghost_id", state.next_ghost_id);
+    visit("steps_lived", state.steps_lived);
+    visit("edits_since_sort", state.edits_since_sort);
+    visit("cell_size", state.cell_size);
+    visit("lines_unsettled", state.lines_unsettled);
+}
+
+template <class T>
+constexpr bool is_column = false;
+template <class T>
+constexpr bool is_column<std::vector<T>> = std::is_arithmetic_v<T> || std::is_same_v<T, Vec2>;
+
+using LineRow = std::tuple<Index, bool, bool>;
+using LatchRow = std::tuple<Id, Id, double, double, bool>;
+
+py::dict state_of(const Tissue& tissue) {
+    const TissueState& state = tissue.state();
+    py::dict stored;
+    for_each_member(state, [&](const char* name, const auto& member) {
+        if constexpr (is_column<std::decay_t<decltype(member)>>) {
+            stored[name] = to_array(member);
+        } else {
+            stored[name] = member;
+        }
+    });
+    py::list lines;
+    for (const Line& line : state.lines) {
+        lines.append(LineRow(line.first, line.fixed, line.reversed));
+    }
+    py::list latches;
+    for (const Latch& latch : state.latches) {
+        latches.append(LatchRow(latch.first, latch.second, latch.extreme, latch.size,
+                                latch.after == Latch::After::parting));
+    }
+    py::dict fields;
+    for (const auto& [name, values] : state.points.fields) {
+        fields[py::str(name)] = to_array(values);
+    }
+    stored["lines"] = lines;
+    stored["latches"] = latches;
+    stored["fields"] = fields;
+    stored["box"] = std::tuple(state.box.lx(), state.box.ly(), state.box.shear());
+    return stored;
+}
+
+Tissue restore(const py::dict& stored) {
+    TissueState state;
+    for_each_member(state, [&](const char* name, auto& member) {
+        using Member = std::decay_t<decltype(member)>;
+        if constexpr (std::is_same_v<Member, std::vector<Vec2>>) {
+            member = to_points(stored[name].cast<Input<double>>());
+        } else if constexpr (is_column<Member>) {
+            member = to_vector(stored[name].cast<Input<typename Member::value_type>>());
+        } else {
+            member = stored[name].cast<Member>();
+        }
+    });
+    for (const auto& [first, fixed, reversed] : stored["lines"].cast<std::vector<LineRow>>()) {
+        state.lines.push_back({first, fixed, reversed});
+    }
+    for (const auto& [first, second, extreme, size, parted] :
+         stored["latches"].cast<std::vector<LatchRow>>()) {
+        state.latches.push_back(
+            {first, second, extreme, size, parted ? Latch::After::parting : Latch::After::fusion});
+    }
+    for (const auto& [name, values] :
+         stored["fields"].cast<std::map<std::string, Input<double>>>()) {
+        state.points.fields[name] = to_vector(values);
+    }
+    if (const auto [lx, ly, shear] = stored["box"].cast<std::array<double, 3>>(); lx != 0.0) {
+        state.box = Box(lx, ly, shear);
+    }
+    return Tissue::restore(std::move(state));
+}
+
+}  // namespace
+
+void bind_state(py::module_& module) {
+    module.def("state_of", &state_of);
+    module.def("restore", &restore);
+}
+
+}  // namespace avmcore::bindings

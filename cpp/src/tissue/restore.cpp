@@ -1,0 +1,82 @@
+// Taking up a state that was stored. Nothing in it is trusted.
+#include <algorithm>
+#include <set>
+
+#include "avmcore/errors.hpp"
+#include "avmcore/tissue.hpp"
+#include "kernels/kernels.hpp"
+#include "mesh/geometry.hpp"
+#include "support/checks.hpp"
+#include "tissue/validate.hpp"
+
+namespace avmcore {
+namespace {
+
+void check_counters(const TissueState& state) {
+    constexpr std::int64_t limit = std::int64_t{1} << 60U;
+    for (const std::int64_t count :
+         {state.next_cell_id, state.steps_lived, state.edits_since_sort}) {
+        if (count < 0 || count > limit) {
+            reject("a counter is ", count);
+        }
+    }
+    if (state.next_ghost_id >= 0 || state.next_ghost_id < -limit) {
+        reject("the next ghost's id is ", state.next_ghost_id);
+    }
+    const std::vector<std::string>& names = state.type_names;
+    if (names.empty() || names[0] != "boundary" || names.size() > most_types + 1 ||
+        std::set<std::string>(names.begin(), names.end()).size() != names.size()) {
+        reject("the type names are not in order");
+    }
+    for (const Latch& latch : state.latches) {
+        checked("a latch's distance", latch.extreme, Range::positive);
+        checked("a latch's size", latch.size, Range::positive);
+        if (latch.first < 0 || latch.second < 0) {
+            reject("a latch names no cell");
+        }
+    }
+}
+
+void check_values(const Points& points) {
+    for (Index i = 0; i < points.size(); ++i) {
+        check_position(points.position[i], "point ", points.id[i]);
+        const bool areas_fit = points.is_cell(i)
+                                   ? in_range(points.target_area[i], Range::positive) &&
+                                         in_range(points.birth_area[i], Range::positive)
+                                   : points.target_area[i] == 0.0;
+        if (!areas_fit || !in_range(points.age[i], Range::non_negative) ||
+            !std::isfinite(norm2(points.velocity[i])) ||
+            !(std::abs(points.polarity[i]) < kernels::largest_angle) ||
+            (points.pinned[i] & ~1) != 0) {
+            reject("point ", points.id[i], " has a value that is out of range");
+        }
+    }
+}
+
+}  // namespace
+
+Tissue Tissue::restore(TissueState state) {
+    Points& points = state.points;
+    check_cell_count(std::max(state.n_cells, 0));
+    check_counters(state);
+    points.destination = points.position;
+    points.shape.resize(points.position.size());
+    try {
+        validate_structure(state);
+        check_values(points);
+        measure(state);
+        validate_geometry(state);
+    } catch (const SimulationError& error) {
+        reject(error.what());
+    }
+    // The stored size may lag a few steps, and a run needs that very value to go on unchanged.
+    const double stored = state.cell_size;
+    update_cell_size(state);
+    if (!(stored > 0.01 * state.cell_size && stored < 100.0 * state.cell_size)) {
+        reject("the cell size is given as ", stored, ", but is ", state.cell_size);
+    }
+    state.cell_size = stored;
+    return Tissue(std::move(state));
+}
+
+}  // namespace avmcore

@@ -1,0 +1,116 @@
+"""Checkpoints: a ZIP archive of `run.json` and raw arrays. The format is in docs/files.md."""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _inputs, _state
+from ..tissue import Tissue
+from ..writers import Writer
+from ._encoding import Decoder, Encoder, explain_missing
+from .file_writer import FileWriter, Mark, existing
+from .files import MOST_BYTES, PathLike, replacing
+
+if TYPE_CHECKING:
+    from ..simulation import Simulation
+
+_KIND = "avmcore checkpoint"
+
+
+class CheckpointWriter(FileWriter):
+    """Saves the simulation to `path`, replacing its own last checkpoint in one stroke.
+
+    It comes after all other writers at a step. With it, SIGTERM ends a run with a checkpoint.
+    """
+
+    _is_checkpoint = True
+
+    def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
+        super().__init__(path, every, overwrite)
+
+    def _files(self) -> list[Path]:
+        return existing(self.path)
+
+    def _rewind(self, mark: Mark) -> Mark:
+        return mark
+
+    def _append(self, sim: Simulation, mark: Mark) -> Mark:
+        sim.save(self.path)
+        return mark
+
+
+def save(sim: Simulation, path: PathLike) -> None:
+    path = Path(os.path.abspath(path))  # noqa: PTH100
+    sim._ledger.marks.setdefault(path, Mark())
+    numbers, arrays = sim.tissue._handle.peek(_state.pack)
+    progress = sim._progress()
+    events = progress.pop("event_log")
+    encode = Encoder(path.parent)
+    header = {
+        "format": _KIND,
+        "version": _state.FORMAT_VERSION,
+        "tissue": numbers,
+        "settings": encode(sim._settings()),
+        "progress": encode(progress),
+    }
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path, durably=True) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("run.json"), json.dumps(header))
+        archive.writestr(zipfile.ZipInfo("events.json"), json.dumps(events))
+        for name, array in arrays.items():
+            archive.writestr(zipfile.ZipInfo(f"{name}.bin"), array.tobytes())
+
+
+def _read(path: Path) -> tuple[dict[str, Any], Tissue]:
+    if path.stat().st_size > MOST_BYTES:
+        raise ValueError(f"it is beyond the limit of {MOST_BYTES} bytes")
+    with zipfile.ZipFile(path) as archive:
+        # Nothing is compressed, so reading cannot take more memory than the file's size.
+        if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
+            raise ValueError("it is a compressed archive")
+        header = json.loads(archive.read("run.json"))
+        if header["format"] != _KIND:
+            raise ValueError("it is another kind of archive")
+        _state.check_version(header["version"], path)
+        header["events"] = json.loads(archive.read("events.json"))
+        core = _state.unpack(
+            header["tissue"],
+            lambda name: np.frombuffer(archive.read(f"{name}.bin"), _state.ARRAY_TYPES[name]),
+        )
+    return header, Tissue._from_core(core)
+
+
+def load(
+    cls: type[Simulation], path: PathLike, seed: int | None, functions: Mapping[str, Any] | None
+) -> Simulation:
+    path = Path(os.path.abspath(path))  # noqa: PTH100
+    seed = None if seed is None else _inputs.seed(seed)
+    functions = dict(functions or {})
+    for name, function in functions.items():
+        if not callable(function) and not isinstance(function, Writer):
+            raise TypeError(f"functions[{name!r}] must be a function or a Writer")
+    decode = Decoder(path.parent, functions)
+    with _state.blaming(path, "an avmcore checkpoint"):
+        header, tissue = _read(path)
+        sim = cls(tissue, **decode(header["settings"]))
+        sim._take_up(decode(header["progress"]) | {"event_log": header["events"]})
+    if unknown := sorted(set(functions) - decode.named):
+        raise ValueError(f"functions has {unknown}, but {path} names {sorted(decode.named)}")
+    if missing := sorted(decode.named - set(functions)):
+        warnings.warn(explain_missing(missing), stacklevel=3)
+
+    if seed is None:
+        sim._ledger.marks.setdefault(path, Mark())
+    else:
+        sim.seed = seed
+        sim.writers = [writer for writer in sim.writers if not isinstance(writer, FileWriter)]
+        sim._ledger.marks.clear()
+    return sim

@@ -1,0 +1,223 @@
+"""Trajectories in GSD's HOOMD schema, with avmcore's exact state beside it in every frame."""
+
+from __future__ import annotations
+
+import bisect
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _inputs, _state
+from .._inputs import Floats, Ints
+from .._optional import require
+from ..tissue import Tissue
+from .export import field_columns, scalar_columns
+from .file_writer import FileWriter, Mark, existing
+from .files import PathLike
+
+if TYPE_CHECKING:
+    import pandas
+
+    from ..simulation import Simulation
+
+_KIND = "an avmcore trajectory"
+
+
+@contextmanager
+def _open(path: Path, mode: str) -> Iterator[Any]:
+    import gsd.fl
+
+    with gsd.fl.open(str(path), mode, "avmcore", "hoomd", [1, 4]) as file:
+        yield file
+
+
+class TrajectoryWriter(FileWriter):
+    """Adds a frame to a GSD file, which `read_trajectory`, OVITO, freud and `gsd.hoomd` open."""
+
+    def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
+        super().__init__(path, every, overwrite)
+
+    def _files(self) -> list[Path]:
+        return existing(self.path)
+
+    def _append(self, sim: Simulation, mark: Mark) -> Mark:
+        chunks = _hoomd_chunks(sim.tissue) | _exact_chunks(sim.tissue)
+        with _open(self.path, "r+" if mark.size else "w") as file:
+            for name, array in chunks.items():
+                file.write_chunk(name, array)
+            file.end_frame()
+            file.flush()
+        return Mark(sim.step, mark.size + 1, zlib.crc32(chunks["avmcore/position"].tobytes()))
+
+    def _rewind(self, mark: Mark) -> Mark:
+        """Here the mark counts frames. GSD cannot drop any, so those that stay are copied."""
+        if not mark.size or not self.path.is_file():
+            self.path.unlink(missing_ok=True)
+            return Mark(mark.step)
+        with _state.blaming(self.path, _KIND), _open(self.path, "r") as old:
+            n_frames = old.nframes
+            last = (
+                old.read_chunk(mark.size - 1, "avmcore/position") if n_frames >= mark.size else None
+            )
+        if last is None or zlib.crc32(last.tobytes()) != mark.crc:
+            raise FileExistsError(
+                f"{self.path} is not as this run left it at step {mark.step}; move it away to "
+                "start it anew"
+            )
+        partial = self.path.with_name(f".{self.path.name}.partial")
+        try:
+            with _open(self.path, "r") as old, _open(partial, "w") as new:
+                names = old.find_matching_chunk_names("")
+                for frame in range(mark.size):
+                    for name in names:
+                        if old.chunk_exists(frame, name):
+                            new.write_chunk(name, old.read_chunk(frame, name))
+                    new.end_frame()
+                new.flush()
+            partial.replace(self.path)
+        finally:
+            partial.unlink(missing_ok=True)
+        return mark
+
+
+def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
+    """Single precision, and a box that is centred on the origin, as the schema demands."""
+    positions, images = tissue.positions, np.zeros((tissue.n_cells, 2))
+    if tissue.box is None:
+        (lx, ly), shear = 2.2 * np.abs(tissue.tessellation.vertices).max(axis=0), 0.0
+    else:
+        lx, ly, shear = tissue.box
+        sides = np.array([[lx, 0], [shear * ly, ly]])
+        images = np.rint((tissue.unwrapped_positions - positions) @ np.linalg.inv(sides))
+        positions = positions - sides.sum(axis=0) / 2
+    names = np.array([name.encode() + b"\0" for name in tissue.type_names])
+    names = names.astype(
+        f"S{max(names.itemsize, 2)}"
+    )  # a single column would be read as a flat array
+    half, zero = tissue.polarity / 2, np.zeros(tissue.n_cells)
+    columns = scalar_columns(tissue)
+    return {
+        "configuration/step": np.array([tissue.step], np.uint64),
+        "configuration/dimensions": np.array([2], np.uint8),
+        "configuration/box": np.array([lx, ly, 0, shear, 0, 0], np.float32),
+        "particles/N": np.array([tissue.n_cells], np.uint32),
+        "particles/types": names.view(np.int8).reshape(len(names), -1),
+        "particles/typeid": tissue.type_codes.astype(np.uint32),
+        "particles/position": np.column_stack([positions, zero]).astype(np.float32),
+        "particles/velocity": np.column_stack([tissue.velocities, zero]).astype(np.float32),
+        "particles/orientation": np.column_stack([np.cos(half), zero, zero, np.sin(half)]).astype(
+            np.float32
+        ),
+        "particles/diameter": np.sqrt(4 * tissue.areas / np.pi).astype(np.float32),
+        "particles/image": np.column_stack([images, zero]).astype(np.int32),
+        "log/time": np.array([tissue.time]),
+        **{
+            "log/particles/" + name.replace("\0", " "): np.array(values)
+            for name, values in (columns | field_columns(tissue, columns)).items()
+        },
+    }
+
+
+def _exact_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
+    numbers, arrays = tissue._handle.peek(_state.pack)
+    header = json.dumps({"version": _state.FORMAT_VERSION, "tissue": numbers})
+    chunks = {f"avmcore/{name}": array for name, array in arrays.items() if array.size}
+    return chunks | {"avmcore/header": np.frombuffer(bytearray(header.encode()), np.uint8)}
+
+
+class Trajectory(Sequence[Tissue]):
+    """The frames of a GSD file, each read when it is asked for. A slice is a trajectory too."""
+
+    def __init__(self, path: Path, file: Any, frames: range) -> None:
+        self._path, self._file, self._frames = path, file, frames
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    @overload
+    def __getitem__(self, index: int) -> Tissue: ...
+    @overload
+    def __getitem__(self, index: slice) -> Trajectory: ...
+    def __getitem__(self, index: int | slice) -> Tissue | Trajectory:
+        if isinstance(index, slice):
+            return Trajectory(self._path, self._file, self._frames[index])
+        if not -len(self) <= index < len(self):
+            raise IndexError(
+                f"there is no frame {index} among {len(self)}; for a step, use at_step"
+            )
+        frame = self._frames[index]
+
+        def read(name: str) -> NDArray[Any]:
+            absent = name == "fields" and not self._file.chunk_exists(frame, "avmcore/fields")
+            return np.empty(0) if absent else self._chunk(frame, f"avmcore/{name}")
+
+        with _state.blaming(self._path, _KIND):
+            header = json.loads(read("header").tobytes())
+            _state.check_version(header["version"], self._path)
+            clock = self._step(frame), float(self._chunk(frame, "log/time")[0])
+            return Tissue._from_core(_state.unpack(header["tissue"], read), clock)
+
+    @property
+    def steps(self) -> Ints:
+        return np.array([self._step(frame) for frame in self._frames], np.int64)
+
+    @property
+    def times(self) -> Floats:
+        return np.array([self._chunk(frame, "log/time")[0] for frame in self._frames])
+
+    def at_step(self, step: int) -> Tissue:
+        frames = self if self._frames.step > 0 else self[::-1]
+        index = bisect.bisect_left(frames._frames, _inputs.integer("step", step), key=self._step)
+        if index == len(self) or self._step(frames._frames[index]) != step:
+            near = [self._step(frame) for frame in frames._frames[max(index - 1, 0) : index + 1]]
+            raise ValueError(f"{self._path} has no frame at step {step}; the nearest are at {near}")
+        return frames[index]
+
+    def to_dataframe(self) -> pandas.DataFrame:
+        """A row for each cell in each frame."""
+        tables = [frame.to_dataframe() for frame in self]
+        pd = require("pandas", "pandas")
+        for table, step, time in zip(tables, self.steps, self.times, strict=True):
+            table.insert(0, "time", time)
+            table.insert(0, "step", step)
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Trajectory:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {len(self)} frame(s) in {self._path}>"
+
+    def _chunk(self, frame: int, name: str) -> NDArray[Any]:
+        chunk: NDArray[Any] = self._file.read_chunk(frame, name)
+        return chunk
+
+    def _step(self, frame: int) -> int:
+        with _state.blaming(self._path, _KIND):
+            return int(self._chunk(frame, "configuration/step")[0])
+
+
+def read_trajectory(path: PathLike) -> Trajectory:
+    """Open a file of `TrajectoryWriter`. Its frames are whole tissues, exact to the bit."""
+    import gsd.fl
+
+    path = Path(path)
+    with _state.blaming(path, _KIND):
+        file = gsd.fl.open(str(path), "r")
+        if file.nframes and not file.chunk_exists(0, "avmcore/header"):
+            raise ValueError(f"it was written by {file.application}")
+    trajectory = Trajectory(path, file, range(file.nframes))
+    trajectory[-1:].steps  # noqa: B018 (a file that is cut off fails here, not later)
+    return trajectory
