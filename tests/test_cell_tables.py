@@ -42,6 +42,7 @@ FORMS = {
     .replace(";", ","),
     "padded": CLEAN.replace(",", " , "),
     "title and gaps": "Wound assay at 37 °C, plate 3,,\n\n" + CLEAN.replace("\n", "\r\n,,\r\n"),
+    "units": table("x,y,size\n-,µm,-\n"),
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "numpy": table("# x y size\n", "{x:.18e} {y:.18e} {s}"),
     "case and order": table("size,Y [µm],name,X [µm]\n", "{s},{y},cell {i},{x}"),

@@ -102,6 +102,43 @@ void lively_runs_stay_valid() {
     }
 }
 
+// Strong driving, little tension and long steps tear tissues apart and press them into fixed lines.
+void a_slice_of_the_soak() {
+    Events totals;
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
+        auto pick = [seed, draw = 0](double low, double high) mutable {
+            return low + (high - low) * uniform({seed, Purpose::tie_break, 0}, draw++);
+        };
+
+        Tissue tissue = seed % 4 == 3 ? periodic({100, pi, seed}) : annulus({50, pi, seed}, 2.5);
+        tissue.set_fixed_boundary({seed % 4 == 2});
+        VertexModel model;
+        model.perimeter_modulus = pick(0.1, 1.0);
+        model.shape_index = pick(3.5, 4.9);
+        Dynamics dynamics;
+        dynamics.forces = {make_force(model), make_force(SoftCore{}),
+                           make_force(BoundaryTension{pick(0.0, 0.3)}),
+                           make_force(SelfPropulsion{pick(0.6, 1.0)})};
+        dynamics.integrator.dt = pick(0.015, 0.025);
+        dynamics.integrator.rotational_diffusion = 0.02;
+        dynamics.population = {make_rule(Division{0.01, 2.8}), make_rule(Death{{}, 0.003, {}})};
+        dynamics.topology = seed == 8 ? Topology::fixed : Topology::dynamic;
+        Simulation sim(tissue, dynamics, seed);
+        sim.ablate({20, 21, 22, 23, 24});
+        for (int round = 0; round < 15; ++round) {
+            sim.run(100);
+            tissue = Tissue::restore(tissue.state());
+        }
+        for (std::size_t kind = 0; kind < totals.counts.size(); ++kind) {
+            totals.counts[kind] += sim.events().counts[kind];
+        }
+    }
+    for (std::size_t kind = 0; kind < totals.counts.size(); ++kind) {
+        expect(totals.counts[kind] > 0 || kind == static_cast<std::size_t>(EventKind::remeshed),
+               std::string("some events of the kind ") + event_names[kind]);
+    }
+}
+
 void a_host_can_add_a_force() {
     struct Spring final : Force {
         void add_forces(const TissueState& tissue, double /*time*/,
@@ -136,6 +173,7 @@ int main() {
     run("Philox", philox_gives_the_known_answers);
     run("validate", validate_finds_each_kind_of_damage);
     run("lively runs", lively_runs_stay_valid);
+    run("soak", a_slice_of_the_soak);
     run("host force", a_host_can_add_a_force);
     std::cout << passed << " passed, " << failed << " failed\n";
     return failed == 0 ? 0 : 1;

@@ -107,7 +107,7 @@ struct TissueState {
     bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
 
     /// The vector from slot `a` to slot `b`.
-    [[nodiscard]] Vec2 delta(Index a, Index b) const {
+    [[nodiscard, gnu::always_inline]] Vec2 delta(Index a, Index b) const {
         return box.delta(points.position[a], points.position[b]);
     }
 

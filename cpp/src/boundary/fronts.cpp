@@ -80,7 +80,7 @@ bool Fronts::collect(const TissueState& state) {
     before_.resize(n_ghosts);
     after_.resize(n_ghosts);
     position_.resize(n_ghosts);
-    double longest2 = 0.0;
+    half_edge2_.resize(n_ghosts);
     for (const Line& line : state.lines) {
         state.for_each_ghost(line, [&](Index before, Index ghost, Index after) {
             Index& place = place_[ghost];
@@ -92,22 +92,28 @@ bool Fronts::collect(const TissueState& state) {
             before_[place] = before;
             after_[place] = after;
             position_[place] = state.points.position[ghost];
-            longest2 = std::max(longest2, norm2(state.delta(ghost, after)));
+            half_edge2_[place] = 0.25 * std::max(norm2(state.delta(before, ghost)),
+                                                 norm2(state.delta(ghost, after)));
         });
     }
-    longest_edge_ = std::sqrt(longest2);
+
     return true;
 }
 
 void Fronts::search(const TissueState& state, double reach) {
     // A ghost within reach of an edge is within this range of its nearer end.
-    const double range = std::hypot(reach, 0.5 * longest_edge_);
+    const double range =
+        std::sqrt(reach * reach + *std::max_element(half_edge2_.begin(), half_edge2_.end()));
     if (range > range_ || range < 0.5 * range_) {
         range_ = 1.1 * range;
         pairs_ = PairList(range_, 0.2 * range_);
     }
     const auto try_edges_at = [&](Index ghost, Index place, Vec2 to_end) {
         const Index end = slot_[place];
+        if (norm2(to_end) > reach * reach + half_edge2_[place] ||
+            (state.points.pinned[ghost] & state.points.pinned[end]) != 0) {
+            return;
+        }
         for (const Index far : {before_[place], after_[place]}) {
             const Vec2 to_far = to_end + state.delta(end, far);
             const bool is_nearer = norm2(to_end) <= norm2(to_far) * (1.0 + 1e-9);
@@ -120,11 +126,8 @@ void Fronts::search(const TissueState& state, double reach) {
     };
     for (const auto& [i, j] : pairs_.update(position_, state.box)) {
         const Vec2 apart = state.box.delta(position_[i], position_[j]);
-        if (norm2(apart) <= range * range &&
-            (state.points.pinned[slot_[i]] & state.points.pinned[slot_[j]]) == 0) {
-            try_edges_at(slot_[i], j, apart);
-            try_edges_at(slot_[j], i, -apart);
-        }
+        try_edges_at(slot_[i], j, apart);
+        try_edges_at(slot_[j], i, -apart);
     }
     // Places depend on the past, and the order must not.
     std::sort(approaches_.begin(), approaches_.end(), [](const Approach& a, const Approach& b) {

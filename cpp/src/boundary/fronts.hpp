@@ -39,7 +39,7 @@ private:
     std::vector<Index> before_;  ///< slots, like `after_`
     std::vector<Index> after_;
     std::vector<Vec2> position_;
-    double longest_edge_ = 0.0;
+    std::vector<double> half_edge2_;  ///< the square of half the longer edge at each ghost
     double range_ = 0.0;
     PairList pairs_{0.0, 0.0};
     std::vector<Approach> approaches_;

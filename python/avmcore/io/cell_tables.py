@@ -190,7 +190,7 @@ def _find_layout(
         raise ValueError(f"x and y are the same column, {names[columns[0]]!r}")
 
     def is_more_header(cells: list[str]) -> bool:  # TrackMate's names and units
-        coordinates = [cell for i in columns for cell in cells[i : i + 1]]
+        coordinates = [cell for i in columns for cell in cells[i : i + 1] if cell != "-"]
         return not any(map(looks_numeric, cells)) and not any(map(is_missing, coordinates))
 
     while first < len(head) and is_more_header(head[first].cells):
