@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 
 import avmcore as avm
 
-n, duration = (40, 2.0) if "--quick" in sys.argv else (1000, 300.0)
+n, duration = (40, 2.0) if "--quick" in sys.argv else (1000, 150.0)
 
 # name: p0, Γ, 1/τ_r, f_a, λ (None for a fixed boundary)
 states = {

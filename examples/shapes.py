@@ -41,11 +41,14 @@ angles = np.linspace(0, 2 * np.pi, 100, endpoint=False)
 cavity = (20 + 3 * np.cos(3 * angles))[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
 confined = grow(avm.Tissue.disk(int(120 * scale**2)), 3.46, avm.Wall(cavity * scale))
 
+runs = {
+    "ring": (ring, [100, 600, 1200, 1700]),
+    "strips": (strips, [100, 600, 900, 1200]),
+    "wall": (confined, [100, 600, 900, 1200]),
+}
 figure, axes = plt.subplots(3, 4, figsize=(14, 9.5), layout="constrained")
-for row, (name, sim) in zip(
-    axes, {"ring": ring, "strips": strips, "wall": confined}.items(), strict=True
-):
-    for ax, time in zip(row, (100, 600, 900, 1200), strict=True):
+for row, (name, (sim, times)) in zip(axes, runs.items(), strict=True):
+    for ax, time in zip(row, times, strict=True):
         sim.run(until=time / speed)
         avm.plot(
             sim.tissue,
