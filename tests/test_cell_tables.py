@@ -149,7 +149,7 @@ def test_mangled_tables_are_read_or_refused(tmp_path, seed):
 @pytest.mark.parametrize("name", ["mdck_tracks", "colonies"])
 def test_real_tables(shared_data, name):
     path = shared_data / "microscopy" / f"{name}.csv"
-    rows = pd.read_csv(path, float_precision="round_trip").query("t == 10")
+    rows = pd.read_csv(path, dtype=str).map(float).query("t == 10")
     tissue = avm.read_cells(path, frame=10)
     np.testing.assert_array_equal(tissue.positions, rows[["x", "y"]])
     assert set(tissue.fields) == set(rows) - {"x", "y"}

@@ -138,3 +138,18 @@ def test_friction_by_type_and_for_ghosts():
         tissue.velocities, cells / np.where(tissue.types == "a", 2, 4)[:, None]
     )
     np.testing.assert_allclose(tissue.boundaries[0] - rim, 1e-3 * ghosts / 8, atol=1e-14)
+
+
+@pytest.mark.filterwarnings("ignore:.*sub-steps")
+def test_a_force_function_may_read_the_tissue_while_sub_steps_edit_it():
+    tissue = avm.Tissue.rectangle(40, 4)
+
+    def check(xy):
+        tissue.copy().validate()
+        assert tissue.copy().ids.tolist() == list(range(40))
+        return 0.01 * tissue.copy().areas[:, None] * (1, 0)
+
+    sim = simulate(tissue, *active_forces(4.0, 1.0), avm.ExternalForce(check), dt=0.5)
+    sim.run(60)
+    assert min(sim.events["substepped"], sim.events["ghost_removed"]) > 0
+    np.testing.assert_array_equal(tissue.areas, tissue.copy().areas)

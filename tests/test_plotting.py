@@ -64,6 +64,13 @@ def test_bad_options_are_named(options, words):
         avm.plot(avm.Tissue.disk(5), **options)
 
 
+def test_names_are_not_read_as_mathematics():
+    tissue = avm.Tissue.disk(4, types=r"$\bad$")
+    tissue.fields[r"$\worse$"] = 1
+    for color in ("type", r"$\worse$"):
+        assert colors_at_centres(avm.plot(tissue, color), tissue).shape == (4, 4)
+
+
 def test_films(tmp_path):
     frames = avm.Recorder(100)
     lively(avm.Tissue.disk(20), writers=[frames]).run(300)

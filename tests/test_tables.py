@@ -15,7 +15,7 @@ def test_the_log_holds_each_due_step_to_the_last_digit(tmp_path):
     sim = lively(avm.Tissue.disk(30), writers=[writer, frames])
     sim.run(150)
     sim.run(150)
-    log = pd.read_csv(path, float_precision="round_trip")
+    log = pd.read_csv(path, dtype=str).map(float)
     assert list(log.step) == [0, 100, 200, 300]
     assert list(log.n_cells) == [frame.n_cells for frame in frames]
     assert list(log.mean_area) == [frame.areas.mean() for frame in frames]

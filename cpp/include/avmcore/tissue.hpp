@@ -154,14 +154,14 @@ private:
     explicit Tissue(TissueState state) : state_(std::move(state)) {}
 
     [[nodiscard]] const std::vector<Index>& cell_slots() const;
-    /// The state, for changes that may move cells to other slots.
-    TissueState& rearrange();
+    /// The state, for changing it.
+    TissueState& edit();
     template <class T, class Value>
     void assign(std::vector<T>& column, const std::vector<Value>& values);
 
     TissueState state_;
     std::int64_t revision_ = 0;
-    mutable std::vector<Index> cell_slots_;  ///< empty when out of date
+    mutable std::vector<Index> cell_slots_;  ///< as last found
 };
 
 }  // namespace avmcore

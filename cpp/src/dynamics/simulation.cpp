@@ -76,14 +76,19 @@ void Simulation::run(std::int64_t steps) {
         reject("steps must not be negative, but is ", steps);
     }
     prepare();
+    // A force may read the tissue during a step, and what it saw must count as out of date after.
     try {
         for (std::int64_t done = 0; done < steps; ++done) {
-            take_step(tissue_->rearrange());
+            take_step(tissue_->edit());
         }
+        tissue_->edit();
     } catch (const SimulationError& error) {
-        tissue_->rearrange();
+        tissue_->edit();
         throw SimulationError(
             message("after step ", clock_.step, " (t = ", time(), "), ", error.what()));
+    } catch (...) {
+        tissue_->edit();
+        throw;
     }
 }
 
@@ -92,8 +97,7 @@ void Simulation::take_step(TissueState& state) {
     stamp_events(clock_.step + 1);
     settle_lines(state, &events_);
     stepper_->advance(state, time(), {seed_, Purpose::motion, clock_.step}, events_);
-    // A force may have read the tissue during the step, and what it saw must not be kept.
-    tissue_->rearrange();
+
     for (double& age : state.points.age) {
         age += dt;
     }
@@ -176,7 +180,7 @@ Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
     checked_interval("max_steps", max_steps);
     prepare();
     Minimum result =
-        minimize_by_fire(tissue_->rearrange(), dynamics_, tolerance, max_steps, interrupted);
+        minimize_by_fire(tissue_->edit(), dynamics_, tolerance, max_steps, interrupted);
     result.energy = energy();
     return result;
 }
@@ -212,9 +216,9 @@ std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, Di
     }
     const Id first = tissue_->state().next_cell_id;
     stamp_events(clock_.step);
-    carry_out(tissue_->rearrange(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
+    carry_out(tissue_->edit(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
               events_);
-    update_cell_size(tissue_->rearrange());
+    update_cell_size(tissue_->edit());
 
     std::vector<Id> sorted = ids;
     std::sort(sorted.begin(), sorted.end());
@@ -239,9 +243,9 @@ void Simulation::remove(const std::vector<Id>& ids) {
     Fates fates{slots_to_remove(ids), {}};
     if (!ids.empty()) {
         stamp_events(clock_.step);
-        carry_out(tissue_->rearrange(), std::move(fates),
-                  {clock_.step, dynamics_.integrator.dt, seed_}, events_);
-        look_over(tissue_->rearrange());
+        carry_out(tissue_->edit(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
+                  events_);
+        look_over(tissue_->edit());
     }
 }
 
@@ -249,7 +253,7 @@ void Simulation::ablate(const std::vector<Id>& ids) {
     const std::vector<Index> slots = slots_to_remove(ids);
     if (!ids.empty()) {
         stamp_events(clock_.step);
-        ablate_cells(tissue_->rearrange(), slots, events_);
+        ablate_cells(tissue_->edit(), slots, events_);
     }
 }
 

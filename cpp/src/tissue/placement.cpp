@@ -80,7 +80,7 @@ void Tissue::set_positions(const std::vector<Vec2>& positions) {
         r = positions[i] + box.from_fractions({std::round(laps.x), std::round(laps.y)});
     }
     moved = remeshed(std::move(moved));
-    rearrange() = std::move(moved);
+    edit() = std::move(moved);
 }
 
 void Tissue::set_boundaries(const std::vector<Polygon>& boundaries) {
@@ -101,7 +101,7 @@ void Tissue::set_boundaries(const std::vector<Polygon>& boundaries) {
     } else {
         enclose(moved, wanted);
     }
-    rearrange() = std::move(moved);
+    edit() = std::move(moved);
 }
 
 void Tissue::set_box(const Box& box) {
@@ -114,7 +114,7 @@ void Tissue::set_box(const Box& box) {
     }
     moved.box = box;
     moved = remeshed(std::move(moved));
-    rearrange() = std::move(moved);
+    edit() = std::move(moved);
 }
 
 std::vector<Polygon> Tissue::boundaries() const { return loop_positions(state_, loops_of(state_)); }

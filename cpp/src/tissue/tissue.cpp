@@ -70,22 +70,30 @@ Tissue::Tissue(const std::vector<Vec2>& positions, const TissueOptions& options)
     if (!options.polarity.empty()) {
         set_polarity(options.polarity);
     }
-    enclose(rearrange(), options.boundaries);
+    enclose(edit(), options.boundaries);
     if (!options.fixed_boundary.empty()) {
         set_fixed_boundary(options.fixed_boundary);
     }
 }
 
 const std::vector<Index>& Tissue::cell_slots() const {
-    if (cell_slots_.empty()) {
+    // Checking is far cheaper than sorting, and holds even when a force asks in the middle of a
+    // step.
+    const Points& points = state_.points;
+    Id last = -1;
+    const auto ascends = [&](Index slot) {
+        return slot < points.size() && points.id[slot] > std::exchange(last, points.id[slot]);
+    };
+    if (static_cast<Index>(cell_slots_.size()) != state_.n_cells ||
+        !std::all_of(cell_slots_.begin(), cell_slots_.end(), ascends)) {
         cell_slots_ = state_.cell_slots();
     }
     return cell_slots_;
 }
 
-TissueState& Tissue::rearrange() {
+TissueState& Tissue::edit() {
     ++revision_;
-    cell_slots_.clear();
+
     return state_;
 }
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+import numpy as np
+
 from ..parameters import Field, Parameters
 from ..writers import Writer
 
@@ -60,6 +62,8 @@ class Encoder:
         self.names: dict[int, str] = {}
 
     def __call__(self, value: Any) -> Any:
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
         if value is None or isinstance(value, bool | int | float | str):
             return value
         if isinstance(value, Path):

@@ -16,7 +16,7 @@ from .. import _inputs, _state
 from ..tissue import Tissue
 from ..writers import Writer
 from ._encoding import Decoder, Encoder, explain_missing
-from .file_writer import FileWriter, Mark, existing
+from .file_writer import FileWriter, Mark
 from .files import MOST_BYTES, PathLike, replacing
 
 if TYPE_CHECKING:
@@ -35,9 +35,6 @@ class CheckpointWriter(FileWriter):
 
     def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
         super().__init__(path, every, overwrite)
-
-    def _files(self) -> list[Path]:
-        return existing(self.path)
 
     def _rewind(self, mark: Mark) -> Mark:
         return mark

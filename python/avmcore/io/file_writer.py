@@ -44,15 +44,15 @@ class FileWriter(Writer):
         self.overwrite = _inputs.flag("overwrite", overwrite)
 
     @abstractmethod
-    def _files(self) -> list[Path]:
-        """Those of its files that exist."""
-
-    @abstractmethod
     def _append(self, sim: Simulation, mark: Mark) -> Mark: ...
 
-    @abstractmethod
+    def _files(self) -> list[Path]:
+        """Those of its files that exist."""
+        return [self.path] if self.path.is_file() and self.path.stat().st_size else []
+
     def _rewind(self, mark: Mark) -> Mark:
         """Cuts the output back to `mark`, and returns where it then stands."""
+        return rewind_to(self.path, mark)
 
     def _arguments(self) -> dict[str, Any]:
         return {"path": self.path, "every": self.every, "overwrite": self.overwrite}
@@ -90,10 +90,6 @@ class FileWriter(Writer):
             with suppress(OSError):
                 self._start(sim)
             raise
-
-
-def existing(path: Path) -> list[Path]:
-    return [path] if path.is_file() and path.stat().st_size else []
 
 
 def append_at(path: Path, mark: Mark, content: bytes, footer: bytes = b"") -> Mark:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .file_writer import FileWriter, Mark, append_at, existing, rewind_to
+from .file_writer import FileWriter, Mark, append_at
 from .files import PathLike
 
 if TYPE_CHECKING:
@@ -41,12 +40,6 @@ class LogWriter(FileWriter):
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"quantities": self.quantities}
-
-    def _files(self) -> list[Path]:
-        return existing(self.path)
-
-    def _rewind(self, mark: Mark) -> Mark:
-        return rewind_to(self.path, mark)
 
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         tissue = sim.tissue

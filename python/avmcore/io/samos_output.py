@@ -20,7 +20,7 @@ from .. import _inputs
 from .._inputs import Ints
 from ..forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
 from .export import in_space, polygon_blocks
-from .file_writer import FileWriter, Mark, append_at, existing, numbered, rewind_to
+from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
 from .files import PathLike, replacing
 
 if TYPE_CHECKING:
@@ -89,12 +89,6 @@ class SamosLog(FileWriter):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"quantities": self.quantities}
 
-    def _files(self) -> list[Path]:
-        return existing(self.path)
-
-    def _rewind(self, mark: Mark) -> Mark:
-        return rewind_to(self.path, mark)
-
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         names = ["step", *self.quantities]
         legend = " ".join(f"({number}) {name}" for number, name in enumerate(names, start=1))
@@ -155,7 +149,7 @@ class SamosDump(FileWriter):
         return numbered(self.path.parent, pattern, after)
 
     def _files(self) -> list[Path]:
-        return self._frames() if self.multi else existing(self.path)
+        return self._frames() if self.multi else super()._files()
 
     def _rewind(self, mark: Mark) -> Mark:
         if not self.multi:

@@ -18,7 +18,7 @@ from .._inputs import Floats, Ints
 from .._optional import require
 from ..tissue import Tissue
 from .export import field_columns, scalar_columns
-from .file_writer import FileWriter, Mark, existing
+from .file_writer import FileWriter, Mark
 from .files import PathLike
 
 if TYPE_CHECKING:
@@ -42,9 +42,6 @@ class TrajectoryWriter(FileWriter):
 
     def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
         super().__init__(path, every, overwrite)
-
-    def _files(self) -> list[Path]:
-        return existing(self.path)
 
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         chunks = _hoomd_chunks(sim.tissue) | _exact_chunks(sim.tissue)
@@ -216,7 +213,7 @@ def read_trajectory(path: PathLike) -> Trajectory:
     path = Path(path)
     with _state.blaming(path, _KIND):
         file = gsd.fl.open(str(path), "r")
-        if file.nframes and not file.chunk_exists(0, "avmcore/header"):
+        if file.application != "avmcore":
             raise ValueError(f"it was written by {file.application}")
     trajectory = Trajectory(path, file, range(file.nframes))
     trajectory[-1:].steps  # noqa: B018 (a file that is cut off fails here, not later)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _inputs
 from .export import boundary_mesh, cell_mesh, triangle_mesh
-from .file_writer import FileWriter, Mark, append_at, existing, numbered, rewind_to
+from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
 from .files import PathLike
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ class VTPWriter(FileWriter):
         }
 
     def _files(self) -> list[Path]:
-        return existing(self.path) + numbered(self.folder, _FRAMES)
+        return super()._files() + numbered(self.folder, _FRAMES)
 
     def _rewind(self, mark: Mark) -> Mark:
         mark = rewind_to(self.path, mark, _PVD_FOOT)

@@ -42,7 +42,7 @@ def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
         color = "type" if len(np.unique(tissue.type_codes)) > 1 else "area"
     if isinstance(color, str):
         if color in tissue.fields:
-            return Coloring(tissue.fields[color], color)
+            return Coloring(tissue.fields[color], _plain(color))
         for name, array in _QUANTITIES.items():
             if color in (name, array):
                 return _named(tissue, name, getattr(tissue, array))
@@ -84,4 +84,11 @@ def _categories(names: list[str], codes: Any) -> Coloring:
     else:
         colors = [f"C{i}" for i in range(len(names))]
     table = to_rgba_array(colors)
-    return Coloring(faces=table[codes], key={names[code]: table[code] for code in np.unique(codes)})
+    return Coloring(
+        faces=table[codes], key={_plain(names[code]): table[code] for code in np.unique(codes)}
+    )
+
+
+def _plain(name: str) -> str:
+    """Keeps Matplotlib from reading a user's name as mathematics."""
+    return name.replace("$", r"\$")
