@@ -59,6 +59,7 @@ set_target_properties(avmcore PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD} UNIT
 add_library(avmcore_cgal OBJECT src/mesh/triangulate.cpp)
 avmcore_configure(avmcore_cgal)
 target_compile_options(avmcore_cgal PRIVATE -O1)  # quicker to build, and not in the steady path
+target_compile_options(avmcore_cgal PRIVATE -fno-sanitize=shift-base)  # CGAL shifts negative numbers
 target_link_libraries(avmcore_cgal PRIVATE CGAL::CGAL)
 target_sources(avmcore PRIVATE $<TARGET_OBJECTS:avmcore_cgal>)
 

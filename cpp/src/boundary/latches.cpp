@@ -1,6 +1,7 @@
 #include "boundary/latches.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace avmcore {
 namespace {
@@ -58,7 +59,7 @@ void update_latches(TissueState& state, const std::vector<Vec2>& necks) {
             holding.push_back(latch);
         }
     }
-    state.latches = holding;
+    state.latches = std::move(holding);
 }
 
 bool is_latched(const TissueState& state, Vec2 place, Latch::After after) {

@@ -52,7 +52,7 @@ void retrace_lines(TissueState& state) {
             adopt(loop, {});
         }
     }
-    state.lines = lines;
+    state.lines = std::move(lines);
 }
 
 /// Moves a ghost a little way into its own triangles, so that it parts from a twin at its place.

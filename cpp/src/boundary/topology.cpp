@@ -191,8 +191,7 @@ private:
     }
 
     bool try_closing() {
-        for (std::size_t l = 0; l < state_.lines.size(); ++l) {
-            const Line line = state_.lines[l];
+        for (const Line& line : state_.lines) {
             const double area = hole_area(line);
             if (area == 0.0) {
                 continue;

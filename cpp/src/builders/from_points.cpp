@@ -4,6 +4,7 @@
 // and triangulated with the cells; the ghost-ghost edges that face a cell are the boundary lines.
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "avmcore/builders.hpp"
 #include "builders/finishing.hpp"
@@ -139,7 +140,7 @@ void zip_cracks(std::vector<Index>& ghosts) {
         }
         kept.pop_back();
     }
-    ghosts = kept;
+    ghosts = std::move(kept);
 }
 
 std::vector<Rim> trace_rims(const std::vector<Vec2>& points, Index n_cells) {

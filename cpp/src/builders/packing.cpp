@@ -53,8 +53,9 @@ std::vector<Vec2> spread_evenly(const Packing& packing, const std::vector<Vec2>&
     std::vector<Vec2> chosen;
     for (std::int64_t i = 0; i < packing.n; ++i) {
         const std::int64_t first = i * n_sites / packing.n;
-        const auto length = static_cast<double>((i + 1) * n_sites / packing.n - first);
-        const double pick = length * uniform({packing.seed, Purpose::packing_site, 0}, i);
+        const std::int64_t length = (i + 1) * n_sites / packing.n - first;
+        const double pick =
+            static_cast<double>(length) * uniform({packing.seed, Purpose::packing_site, 0}, i);
         chosen.push_back(sites[order[first + static_cast<std::int64_t>(pick)]]);
     }
     return chosen;

@@ -35,8 +35,9 @@ Polygon resampled(const Polygon& loop, int count) {
     double ahead = 0.0;
     for (std::size_t i = 0; i < loop.size(); ++i) {
         const Vec2 edge = loop[(i + 1) % loop.size()] - loop[i];
-        for (; ahead < norm(edge) && static_cast<int>(points.size()) < count; ahead += gap) {
+        while (ahead < norm(edge) && static_cast<int>(points.size()) < count) {
             points.push_back(loop[i] + (ahead / norm(edge)) * edge);
+            ahead += gap;
         }
         ahead -= norm(edge);
     }
