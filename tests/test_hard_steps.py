@@ -1,5 +1,7 @@
 """Steps that need help, and runs that are beyond it."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from soak import soak
@@ -95,3 +97,15 @@ def test_forces_that_overflow():
     with pytest.raises(avm.SimulationError, match="not finite"):
         sim.run(1)
     sim.tissue.validate()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cells_and_ghosts_that_diffuse_with_no_forces(seed):
+    """Polygons may collapse and end the run, but never in an invalid state."""
+    tissue = avm.Tissue.disk(100, seed=seed)
+    sim = simulate(tissue, integrator=avm.Brownian(0.01, diffusion=0.1), seed=seed)
+    sim.run(300)
+    for _ in range(27):
+        with suppress(avm.SimulationError):
+            sim.run(100)
+        tissue.validate()

@@ -47,7 +47,7 @@ def test_names_fields_and_overlays(tmp_path):
         tissue, "wheat", arrows="polarity", triangulation=True, walls=walls, path=tmp_path / "a.png"
     )
     np.testing.assert_allclose(ax.collections[1].U, np.cos(tissue.polarity))
-    assert len(ax.lines) == 2 + 2 + 1  # mesh edges and points, two loops, a wall
+    assert len(ax.lines) == 2 + 1 + 1  # mesh edges and points, the open lines, a wall
     assert Image.open(tmp_path / "a.png").width > 500
 
 

@@ -250,3 +250,13 @@ def test_real_colonies_run_and_grow_together(shared_data):
     sim.population = [avm.Growth(0.005), avm.Division(0.05, 2.8)]
     run_checked(sim, 20_000, until=lambda: sim.step % 400 == 0 and pieces(tissue) <= before / 2)
     assert pieces(tissue) <= before / 2
+
+
+def test_a_scratch_right_across_a_periodic_box():
+    tissue = avm.Tissue.periodic(200)
+    sim = simulate(tissue, *passive())
+    sim.ablate(tissue.ids[np.abs(tissue.positions[:, 0] - 10) < 3])
+    sim.run(500)
+    tissue.validate()
+    assert len(tissue.boundaries) == 2
+    assert avm.analysis.boundary_length(tissue) == pytest.approx(2 * tissue.box[1], rel=0.03)

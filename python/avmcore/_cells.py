@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _inputs
+from ._box import nearest_images
 from ._handle import Handle
 from ._inputs import Floats, Ints, Loops
 from .fields import Fields
@@ -220,6 +221,18 @@ class CellArrays:
     def boundaries(self, value: Loops) -> None:
         with self._handle.exclusive() as core:
             core.set_boundaries(_inputs.loops("boundaries", value))
+
+    @property
+    def boundary_edges(self) -> Floats:
+        """The ends of each boundary edge, (m, 2, 2). In a periodic box each starts inside it."""
+
+        def find(_: _core.Tissue) -> Floats:
+            starts = self.triangulation.points[self.n_cells :]
+            vectors = [np.roll(loop, -1, axis=0) - loop for loop in self.boundaries]
+            along = nearest_images(np.vstack([np.empty((0, 2)), *vectors]), self.box)
+            return np.stack([starts, starts + along], axis=1)
+
+        return self._handle.read("boundary_edges", find)
 
     @property
     def ghost_velocities(self) -> Floats:

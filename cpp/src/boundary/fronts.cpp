@@ -1,9 +1,8 @@
 #include "boundary/fronts.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "avmcore/errors.hpp"
-#include "support/checks.hpp"
 #include "support/segment.hpp"
 
 namespace avmcore {
@@ -13,46 +12,72 @@ namespace {
 struct Bearing {
     double height;  ///< to the left of the edge
     double along;   ///< 0 at its start and 1 at its end
+    double length;  ///< of the edge
     Vec2 normal;
 
     Bearing(const Box& box, const std::vector<Vec2>& at, const Approach& approach) {
         const Vec2 edge = box.delta(at[approach.from], at[approach.to]);
         const Vec2 offset = box.delta(at[approach.from], at[approach.point]);
-        normal = perp(edge) / norm(edge);
+        length = norm(edge);
+        normal = perp(edge) / length;
         height = dot(normal, offset);
         along = dot(edge, offset) / norm2(edge);
     }
 };
 
-enum class Gap : std::uint8_t { kept, narrowed, crossed };
+bool is_beside(const Bearing& now, const Bearing& then) {
+    return std::max(now.along, then.along) >= 0.0 && std::min(now.along, then.along) <= 1.0;
+}
 
-/// Pushes the three destinations apart as far as needed, as equal and opposite forces would.
-Gap restore_gap(TissueState& state, const Approach& approach) {
+/// Cancels the moves of the ghosts in an approach that would cross. Returns whether there were any.
+bool halt_if_crossing(TissueState& state, const Approach& approach) {
     Points& points = state.points;
     const Bearing now(state.box, points.position, approach);
     const Bearing then(state.box, points.destination, approach);
-    if (std::max(now.along, then.along) < 0.0 || std::min(now.along, then.along) > 1.0) {
-        return Gap::kept;
+    if (points.is_cell(approach.point) || !is_beside(now, then) || now.height * then.height > 0.0) {
+        return false;
+    }
+    bool moved = false;
+    for (const Index ghost : {approach.point, approach.from, approach.to}) {
+        moved = !(std::exchange(points.destination[ghost], points.position[ghost]) ==
+                  points.position[ghost]) ||
+                moved;
+    }
+    return moved;
+}
+
+/// Pushes the three destinations apart as far as needed, as equal and opposite forces would.
+/// Returns whether it had to.
+bool restore_gap(TissueState& state, const Approach& approach) {
+    Points& points = state.points;
+    const Bearing now(state.box, points.position, approach);
+    const Bearing then(state.box, points.destination, approach);
+    if (!is_beside(now, then)) {
+        return false;
     }
     const double side = now.height >= 0.0 ? 1.0 : -1.0;
     const double gap = contact_gap * state.cell_size;
-    const double lack = std::min(gap, side * now.height + 0.02 * gap) - side * then.height;
-    if (lack < 1e-3 * gap) {
-        return Gap::kept;
+    const double lack =
+        std::min(gap, side * now.height + 0.02 * std::min(gap, now.length)) - side * then.height;
+    if (lack < 1e-3 * std::min(gap, now.length)) {
+        return false;
     }
     const double t = std::clamp(then.along, 0.0, 1.0);
     const std::array slots{approach.point, approach.from, approach.to};
     std::array shares{1.0, t - 1.0, -t};
     double total = 0.0;
     for (std::size_t k = 0; k < 3; ++k) {
-        shares[k] = points.pinned[slots[k]] != 0 ? 0.0 : shares[k];
+        // An open line gives way to a cell.
+        const bool holds = points.pinned[slots[k]] != 0 ||
+                           (points.is_cell(slots[k]) && points.pinned[approach.from] == 0);
+        shares[k] = holds ? 0.0 : shares[k];
         total += shares[k] * shares[k];
     }
     for (std::size_t k = 0; k < 3; ++k) {
         points.destination[slots[k]] +=
             (side * lack * shares[k] / std::max(total, 0.25)) * then.normal;
     }
-    return side * then.height > 0.0 ? Gap::narrowed : Gap::crossed;
+    return true;
 }
 
 }  // namespace
@@ -142,18 +167,15 @@ const std::vector<Approach>& Fronts::find(const TissueState& state, double reach
     return approaches_;
 }
 
-void Fronts::add_cells_at_fixed_lines(const TissueState& state) {
+void Fronts::add_cells(const TissueState& state) {
     for (const Line& line : state.lines) {
-        if (!line.fixed) {
-            continue;
-        }
         state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
             const Index cell = state.mesh.corners[state.mesh.line_edge(ghost)];
             const Vec2 edge = state.delta(ghost, after);
             const double height = cross(edge, state.box.delta(state.points.position[ghost],
                                                               state.points.destination[cell]));
             const double gap = contact_gap * state.cell_size;
-            if (state.points.pinned[cell] == 0 &&
+            if (state.points.is_cell(cell) && state.points.pinned[cell] == 0 &&
                 height * std::abs(height) < gap * gap * norm2(edge)) {
                 approaches_.push_back({cell, ghost, after});
             }
@@ -161,34 +183,43 @@ void Fronts::add_cells_at_fixed_lines(const TissueState& state) {
     }
 }
 
-void Fronts::keep_apart(TissueState& state) {
+bool Fronts::keep_apart(TissueState& state) {
     constexpr int most_sweeps = 50;
-    if (collect(state)) {
+    const Points& points = state.points;
+    const auto step_of = [&](Index slot) {
+        return points.destination[slot] - points.position[slot];
+    };
+    const bool any_open = collect(state);
+    if (any_open) {
         double longest2 = 0.0;
         for (const Index ghost : slot_) {
-            longest2 = std::max(
-                longest2, norm2(state.points.destination[ghost] - state.points.position[ghost]));
+            longest2 = std::max(longest2, norm2(step_of(ghost)));
         }
         // Twice for a ghost and an edge that move towards each other, and once more for
         // corrections.
         search(state, 1.1 * contact_gap * state.cell_size + 3.0 * std::sqrt(longest2));
     }
-    add_cells_at_fixed_lines(state);
-    for (int sweep = 1; sweep <= most_sweeps; ++sweep) {
+    add_cells(state);
+    for (int sweep = 1;; ++sweep) {
+        // Ghosts that are too entangled to be pushed apart stay where they are.
+        const bool halting = sweep > most_sweeps;
         bool settled = true;
         for (const Approach& approach : approaches_) {
-            const Gap gap = restore_gap(state, approach);
-            settled = settled && gap == Gap::kept;
-            if (gap == Gap::crossed && sweep == most_sweeps) {
-                throw SimulationError(message(state.describe(approach.point),
-                                              " would cross the boundary next to ",
-                                              state.describe(approach.from)));
-            }
+            const bool changed =
+                halting ? halt_if_crossing(state, approach) : restore_gap(state, approach);
+            settled = settled && !changed;
         }
         if (settled) {
-            return;
+            break;
         }
     }
+    for (std::size_t place = 0; any_open && place < slot_.size(); ++place) {
+        if (4.0 * norm2(step_of(slot_[place]) - step_of(after_[place])) >
+            norm2(state.delta(slot_[place], after_[place]))) {
+            return false;
+        }
+    }
+    return true;
 }
 
 LineEdges::LineEdges(const TissueState& state) : state_(&state) {

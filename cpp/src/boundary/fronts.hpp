@@ -22,17 +22,19 @@ public:
     /// tissue alone.
     const std::vector<Approach>& find(const TissueState& state, double reach);
 
-    /// Makes lines rigid to each other, and fixed ones to cells: corrects destinations so that no
-    /// point comes closer to an edge than `contact_gap`, or than it already is. Throws
-    /// `SimulationError` if it cannot.
-    void keep_apart(TissueState& state);
+    /// Makes lines rigid to each other and to cells: corrects destinations so that no point comes
+    /// closer to an edge than `contact_gap`, or than it already is.
+    /// Returns false if some ghost moves so far, against the next one, that lines may cross
+    /// regardless.
+    [[nodiscard]] bool keep_apart(TissueState& state);
 
 private:
     /// Lists the ghosts, each in the place that it had last time, which spares the pair list.
     /// Returns false if none can move.
     bool collect(const TissueState& state);
     void search(const TissueState& state, double reach);
-    void add_cells_at_fixed_lines(const TissueState& state);
+    /// Adds the cells that are about to touch, from inside, the edge that they face.
+    void add_cells(const TissueState& state);
 
     std::vector<Index> slot_;
     std::vector<Index> place_;   ///< by slot

@@ -107,8 +107,7 @@ Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double to
             points.destination[i] = points.position[i] + fire.dt() * v;
         }
         try {
-            fronts.keep_apart(state);
-            move_points(state, state.box, Upkeep::on, nullptr);
+            move_points(state, state.box, fronts, Upkeep::on, nullptr);
         } catch (const SimulationError&) {
             halt();
             fire.brake();

@@ -1,7 +1,6 @@
 #include "dynamics/move.hpp"
 
 #include "avmcore/errors.hpp"
-#include "boundary/fronts.hpp"
 #include "boundary/upkeep.hpp"
 #include "mesh/editor.hpp"
 #include "mesh/geometry.hpp"
@@ -92,6 +91,12 @@ void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* e
             fraction /= 2.0;
             continue;
         }
+        // Triangles can all be upright while a line loops over itself.
+        if (const auto crossing = find_crossing(state)) {
+            throw SimulationError(message(state.describe((*crossing)[0]),
+                                          " would cross the boundary next to ",
+                                          state.describe((*crossing)[1])));
+        }
         mend(state, measure(state), upkeep, events);
         if (fraction == 1.0) {
             return;
@@ -102,27 +107,25 @@ void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* e
 
 }  // namespace
 
-void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events) {
+void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Events* events) {
+    const bool lines_are_safe = fronts.keep_apart(state);
+    if (!(box == state.box)) {
+        for (Vec2& r : state.points.destination) {
+            r = state.box.map_to(box, r);
+        }
+    }
     const Box start_box = std::exchange(state.box, box);
     state.points.position.swap(state.points.destination);
     const Survey survey = measure(state);
     // In a tight box a flip may fail, and only the slow way can undo that.
-    if (!survey.inverted && !state.box_is_tight) {
+    if (!survey.inverted && !state.box_is_tight && lines_are_safe) {
         mend(state, survey, upkeep, events);
         return;
     }
     state.points.position.swap(state.points.destination);
     state.box = start_box;
     measure(state);
-    all_or_nothing(state, events, [&] {
-        move_in_pieces(state, box, upkeep, events);
-        // Ghosts that were added on the way have not been kept apart from other lines.
-        if (const auto crossing = find_crossing(state)) {
-            throw SimulationError(message(state.describe((*crossing)[0]),
-                                          " would cross the boundary next to ",
-                                          state.describe((*crossing)[1])));
-        }
-    });
+    all_or_nothing(state, events, [&] { move_in_pieces(state, box, upkeep, events); });
     if (survey.inverted && events != nullptr) {
         events->count(EventKind::repaired);
     }

@@ -3,17 +3,19 @@
 
 #include "avmcore/events.hpp"
 #include "avmcore/state.hpp"
+#include "boundary/fronts.hpp"
 
 namespace avmcore {
 
 /// Without upkeep, points keep their slots.
 enum class Upkeep : bool { off, on };
 
-/// Carries every point to its `destination` and the box to `box`, then flips edges and, if asked,
-/// adds and removes ghosts. A move that would invert a triangle is followed along its straight path
-/// in pieces, with flips in between; if points meet head-on, the mesh is built anew. If that fails
-/// too, it throws `SimulationError` and changes nothing.
-void move_points(TissueState& state, Box box, Upkeep upkeep, Events* events);
+/// Carries every point to its `destination`, as far as lines let it, and deforms the tissue with
+/// its box into `box`. Then it flips edges and, if asked, adds and removes ghosts. A move that
+/// would invert a triangle is followed along its straight path in pieces, with flips in between; if
+/// points meet head-on, the mesh is built anew. If that fails too, it throws `SimulationError` and
+/// changes nothing.
+void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Events* events);
 
 /// Does the boundary upkeep that a new or edited tissue still owes.
 void settle_lines(TissueState& state, Events* events);

@@ -236,15 +236,11 @@ bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& n
             {points.destination.data(), velocity.data(), next_polarity_.data()})) {
         return false;
     }
-    fronts_.keep_apart(state);
 
     Box box = state.box;
     if (const BoxStrain& strain = dynamics_.strain; is_straining(strain)) {
         box = Box(box.lx() * std::exp(strain.x_rate * dt), box.ly() * std::exp(strain.y_rate * dt),
                   box.shear() + strain.shear_rate * dt);
-        for (Vec2& r : points.destination) {
-            r = state.box.map_to(box, r);
-        }
     }
 
     // Upkeep may change the slots, so these go in first, and come out again on failure.
@@ -254,7 +250,7 @@ bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& n
     };
     exchange();
     try {
-        move_points(state, box, events != nullptr ? Upkeep::on : Upkeep::off, events);
+        move_points(state, box, fronts_, events != nullptr ? Upkeep::on : Upkeep::off, events);
     } catch (const SimulationError&) {
         exchange();
         throw;

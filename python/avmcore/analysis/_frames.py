@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _inputs
+from .._box import nearest_images, sides
 from .._inputs import Floats
 from ..io.trajectory import Trajectory
 from ..tissue import Tissue
@@ -87,16 +88,5 @@ def offsets_from(tissue: Tissue, center: ArrayLike | None) -> Floats:
     elif tissue.box is None:
         middle = tissue.positions.mean(axis=0)
     else:
-        middle = lattice(tissue).sum(axis=0) / 2
-    offsets = tissue.positions - middle
-    if tissue.box is not None:
-        for axis in (1, 0):
-            side = lattice(tissue)[axis]
-            offsets -= np.outer(np.round(offsets[:, axis] / side[axis]), side)
-    return offsets  # type: ignore[no-any-return]
-
-
-def lattice(tissue: Tissue) -> Floats:
-    """The two sides of a periodic box, as rows."""
-    lx, ly, shear = tissue.box or (0.0, 0.0, 0.0)
-    return np.array([[lx, 0.0], [shear * ly, ly]])
+        middle = sides(tissue.box).sum(axis=0) / 2
+    return nearest_images(tissue.positions - middle, tissue.box)

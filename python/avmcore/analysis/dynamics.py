@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _inputs
+from .._box import sides
 from .._inputs import Floats, Ints
-from ._frames import Curve, Frames, checked_frames, lattice, times_of
+from ._frames import Curve, Frames, checked_frames, times_of
 from .structure import boundary_length
 
 _MOST_LAGS = 128
@@ -111,7 +112,7 @@ def _against_lag(
     lags = np.arange(n)
     if even and n > _MOST_LAGS:
         lags = np.unique([0, *np.geomspace(1, n - 1, _MOST_LAGS - 1).round().astype(int)])
-    cells = [_Cells(frame.ids, frame.unwrapped_positions, lattice(frame)) for frame in frames]
+    cells = [_Cells(frame.ids, frame.unwrapped_positions, sides(frame.box)) for frame in frames]
     means = []
     for lag in lags:
         origins = range(0, n - lag, math.ceil((n - lag) / _MOST_ORIGINS)) if even else range(1)

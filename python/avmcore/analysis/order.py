@@ -8,7 +8,7 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
+from .. import _box, _inputs
 from .._inputs import Floats
 from ..tissue import Tissue
 from ._frames import (
@@ -18,7 +18,6 @@ from ._frames import (
     bin_means,
     checked_frames,
     for_each,
-    lattice,
     offsets_from,
 )
 
@@ -105,7 +104,7 @@ def _images(tissue: Tissue, reach: float) -> list[Floats]:
     lx, ly, shear = tissue.box
     if reach > min(lx, ly) / 2:
         raise ValueError(f"bins reach to {reach}, which is more than half the periodic box")
-    sides = lattice(tissue)
+    sides = _box.sides(tissue.box)
     sides[1, 0] -= lx * round(shear * ly / lx)  # the same lattice, with the least shear
     wrapped = tissue.positions - np.outer(
         np.floor((tissue.positions @ np.linalg.inv(sides))[:, 0]), sides[0]

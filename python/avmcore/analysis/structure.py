@@ -83,8 +83,6 @@ def boundary_length(frames: Tissue | Frames) -> float | Floats:
     """The length of all boundary lines."""
 
     def measure(tissue: Tissue) -> float:
-        return float(
-            sum(np.hypot(*(loop - np.roll(loop, 1, axis=0)).T).sum() for loop in tissue.boundaries)
-        )
+        return float(np.linalg.norm(np.diff(tissue.boundary_edges, axis=1), axis=2).sum())
 
     return for_each(frames, measure)

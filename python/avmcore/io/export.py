@@ -72,16 +72,12 @@ def inner_triangles(tissue: Tissue) -> tuple[Floats, Ints]:
 
 def boundary_mesh(tissue: Tissue) -> meshio.Mesh:
     """The boundary edges, each with the number of its loop."""
-    loops = tissue.boundaries
-    loop_of = np.repeat(np.arange(len(loops)), [len(loop) for loop in loops])
-    start = np.arange(len(loop_of))
-    end = start.copy()
-    for number in range(len(loops)):
-        end[loop_of == number] = np.roll(start[loop_of == number], -1)
+    sizes = [len(loop) for loop in tissue.boundaries]
+    ends = tissue.boundary_edges.reshape(-1, 2)
     return meshio.Mesh(
-        in_space(np.vstack([np.empty((0, 2)), *loops])),
-        [("line", np.column_stack([start, end]))],
-        cell_data={"loop": [loop_of]},
+        in_space(ends),
+        [("line", np.arange(len(ends)).reshape(-1, 2))],
+        cell_data={"loop": [np.repeat(np.arange(len(sizes)), sizes)]},
     )
 
 

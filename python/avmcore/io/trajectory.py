@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _inputs, _state
+from .. import _box, _inputs, _state
 from .._inputs import Floats, Ints
 from .._optional import require
 from ..tissue import Tissue
@@ -90,7 +90,7 @@ def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
         (lx, ly), shear = 2.2 * np.abs(tissue.tessellation.vertices).max(axis=0), 0.0
     else:
         lx, ly, shear = tissue.box
-        sides = np.array([[lx, 0], [shear * ly, ly]])
+        sides = _box.sides(tissue.box)
         images = np.rint((tissue.unwrapped_positions - positions) @ np.linalg.inv(sides))
         positions = positions - sides.sum(axis=0) / 2
     names = np.array([name.encode() + b"\0" for name in tissue.type_names])

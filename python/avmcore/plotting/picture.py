@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _inputs
+from .._box import sides
 from .._inputs import Floats
 from ..analysis._frames import Frames, checked_frames
 from ..forces import Force, Wall
@@ -135,12 +136,16 @@ def _draw_loop(ax: Axes, loop: Floats, **style: Any) -> None:
 
 def _draw_boundary(ax: Axes, tissue: Tissue) -> None:
     if tissue.box is not None:
-        lx, ly, shear = tissue.box
-        corners = np.array([(0, 0), (lx, 0), (lx + shear * ly, ly), (shear * ly, ly)])
+        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) @ sides(tissue.box)
         _draw_loop(ax, corners, color="0.2", linewidth=0.8, linestyle="--")
-    loops = tissue.boundaries
-    for loop, fixed in zip(loops, np.broadcast_to(tissue.fixed_boundary, len(loops)), strict=True):
-        _draw_loop(ax, loop, color="tab:red" if fixed else "0.2", linewidth=0.8)
+    sizes = [len(loop) for loop in tissue.boundaries]
+    is_fixed = np.repeat(np.broadcast_to(tissue.fixed_boundary, len(sizes)), sizes)
+    for chosen, color in ((is_fixed, "tab:red"), (~is_fixed, "0.2")):
+        if chosen.any():  # a row of NaN lifts the pen between edges
+            edges = np.pad(
+                tissue.boundary_edges[chosen], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan
+            )
+            ax.plot(*edges.reshape(-1, 2).T, color=color, linewidth=0.8)
 
 
 def _arrows(tissue: Tissue, arrows: str | ArrayLike) -> Floats:
