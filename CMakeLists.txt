@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21...4.0)
 project(avmcore VERSION 0.1.0 LANGUAGES CXX)
 
 option(AVMCORE_PYTHON "Build the Python module avmcore._core" OFF)
+option(AVMCORE_OPENMP "Use threads, if the compiler has OpenMP" ON)
 option(AVMCORE_TESTS "Build the C++ tests" OFF)
 option(AVMCORE_UNITY_BUILD "Compile several files at a time, which shortens a first build" ON)
 option(AVMCORE_WARNINGS_AS_ERRORS "Turn compiler warnings into errors" OFF)

@@ -18,10 +18,15 @@ add_library(avmcore STATIC
   src/builders/mix_types.cpp
   src/builders/packing.cpp
   src/builders/shapes.cpp
+  src/dynamics/clock.cpp
   src/dynamics/fire.cpp
+  src/dynamics/interventions.cpp
   src/dynamics/move.cpp
+  src/dynamics/run.cpp
   src/dynamics/simulation.cpp
+  src/dynamics/step_size.cpp
   src/dynamics/stepper.cpp
+  src/dynamics/thread_tuner.cpp
   src/forces/alignment.cpp
   src/forces/external_force.cpp
   src/forces/line_forces.cpp
@@ -38,12 +43,14 @@ add_library(avmcore STATIC
   src/mesh/seeding.cpp
   src/mesh/sorting.cpp
   src/mesh/state.cpp
+  src/mesh/triangle_pass.cpp
   src/population/fates.cpp
   src/population/rules.cpp
   src/support/cell_values.cpp
   src/support/outline.cpp
   src/support/pair_list.cpp
   src/support/point_grid.cpp
+  src/support/team.cpp
   src/tissue/placement.cpp
   src/tissue/restore.cpp
   src/tissue/tessellation.cpp
@@ -53,6 +60,15 @@ add_library(avmcore STATIC
 add_library(avmcore::avmcore ALIAS avmcore)
 avmcore_configure(avmcore)
 set_target_properties(avmcore PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 12)
+
+if(AVMCORE_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
+if(AVMCORE_OPENMP AND OpenMP_CXX_FOUND)
+  target_link_libraries(avmcore PRIVATE OpenMP::OpenMP_CXX)
+else()
+  message(STATUS "avmcore: building without OpenMP, so runs will use one thread")
+endif()
 
 # CGAL stays in an object library of its own, so that its headers and its -frounding-math reach
 # neither the kernels nor anyone who links avmcore.

@@ -41,12 +41,12 @@ def sheared():
     return sim
 
 
-@pytest.mark.parametrize("start", [eventful, sheared])
-def test_a_resumed_run_is_the_uninterrupted_one(start, tmp_path):
+@pytest.mark.parametrize(("start", "dt"), [(eventful, 0.012), (sheared, 0.012), (eventful, "auto")])
+def test_a_resumed_run_is_the_uninterrupted_one(start, dt, tmp_path):
     whole, cut = start(), start()
     for sim in (whole, cut):
         sim.run(7)
-        sim.integrator = avm.Brownian(0.012, diffusion=0.002, rotational_diffusion=0.03)
+        sim.integrator = avm.Brownian(dt, diffusion=0.002, rotational_diffusion=0.03)
     whole.run(3000)
     kinds = ("division", "death", "hole_closed") + ("fusion", "parting") * (start is eventful)
     assert all(whole.events[kind] for kind in kinds)

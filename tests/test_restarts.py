@@ -31,7 +31,7 @@ def start(folder):
 
 def finish(folder):
     sim = avm.Simulation.load(folder / "run.avm")
-    sim.run(sim.steps_left)
+    sim.resume()
 
 
 def results(folder):
@@ -62,14 +62,15 @@ def stopped_at(folder, step, number):
 
     def leg():
         sim = start(folder)
-        run = sim._advance
+        advance = type(sim)._advance
 
-        def advance(steps):
-            run(min(steps, step - sim.step))
+        def one_step(_):
+            sim._batch = 1
+            advance(sim)
             if sim.step == step:
                 os.kill(os.getpid(), number)
 
-        type(sim)._advance = lambda _, steps: advance(steps)
+        type(sim)._advance = one_step
         sim.run(STEPS)
 
     child = in_child(leg)

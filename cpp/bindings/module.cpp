@@ -12,6 +12,8 @@ PYBIND11_MODULE(_core, module) {
                "The kernel set in use: the widest, unless AVMCORE_SIMD names another.");
     module.def("simd_levels", &simd_levels,
                "The kernel sets that this processor can run, narrowest first.");
+    module.def("available_threads", &available_threads,
+               "How many threads the CPU affinity and OMP_NUM_THREADS allow.");
     module.attr("most_cells") = most_cells;
     bindings::bind_tissue(module);
     bindings::bind_state(module);

@@ -22,22 +22,40 @@ void bind_simulation(py::module_& module) {
             return rows;
         });
 
+    py::class_<Clock>(module, "Clock")
+        .def(py::init<>())
+        .def_readwrite("step", &Clock::step)
+        .def_readwrite("origin_step", &Clock::origin_step)
+        .def_readwrite("origin_time", &Clock::origin_time)
+        .def_readwrite("dt", &Clock::dt)
+        .def_readwrite("previous_time", &Clock::previous_time)
+        .def_readwrite("end_step", &Clock::end_step)
+        .def_readwrite("end_time", &Clock::end_time)
+        .def_readwrite("longest_dt", &Clock::longest_dt)
+        .def_readwrite("review_step", &Clock::review_step)
+        .def_readwrite("checked_at", &Clock::checked_at);
+    module.attr("phase_names") = phase_names;
+    py::class_<Profile>(module, "Profile")
+        .def_readonly("seconds", &Profile::seconds)
+        .def_readonly("shared_seconds", &Profile::shared_seconds);
+
     const py::call_guard<py::gil_scoped_release> without_gil;
     py::class_<Simulation>(module, "Simulation")
         .def(py::init<Tissue&, Dynamics, std::uint64_t>(), py::keep_alive<1, 2>())
         .def("set_dynamics", &Simulation::set_dynamics)
-        .def("run", &Simulation::run, without_gil)
+        .def("set_threads", &Simulation::set_threads)
+        .def(
+            "run",
+            [](Simulation& self, std::int64_t steps, std::optional<double> until,
+               std::vector<Time> turns) { self.run({steps, until, std::move(turns)}); },
+            without_gil)
+        .def("profile", &Simulation::profile, without_gil)
+        .def("is_due", &Simulation::is_due)
+        .def("dt", &Simulation::dt)
         .def("steps_until", &Simulation::steps_until)
         .def("step", &Simulation::step)
-        .def("clock",
-             [](const Simulation& self) {
-                 return std::tuple(self.clock().step, self.clock().origin_step,
-                                   self.clock().origin_time);
-             })
-        .def("set_clock",
-             [](Simulation& self, std::int64_t step, std::int64_t origin_step, double origin_time) {
-                 self.set_clock({step, origin_step, origin_time});
-             })
+        .def("clock", &Simulation::clock)
+        .def("set_clock", &Simulation::set_clock)
         .def("energies", &Simulation::energies)
         .def("time", &Simulation::time)
         .def("seed", &Simulation::seed)

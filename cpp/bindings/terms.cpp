@@ -77,21 +77,22 @@ void bind_population(py::module_& module) {
         .value("long_axis", DivisionAxis::long_axis)
         .value("random", DivisionAxis::random);
     module.def("growth", &rule<Growth, Parameter>);
-    module.def("division", &rule<Division, Parameter, Parameter, std::int64_t, DivisionAxis>);
-    module.def("death", &rule<Death, Optional, Optional, Optional, std::int64_t>);
+    module.def("division", &rule<Division, Parameter, Parameter, Every, DivisionAxis>);
+    module.def("death", &rule<Death, Optional, Optional, Optional, Every>);
 }
 
 }  // namespace
 
 void bind_terms(py::module_& module) {
     py::class_<Field>(module, "Field").def(py::init<std::string>());
+    py::class_<Time>(module, "Time").def(py::init(&checked<Time, double>));
     bind_forces(module);
     bind_alignment(module);
     bind_population(module);
     py::enum_<Scheme>(module, "Scheme").value("euler", Scheme::euler).value("heun", Scheme::heun);
     py::class_<Brownian>(module, "Brownian")
-        .def(py::init(
-            &checked<Brownian, double, Parameter, Parameter, Parameter, Parameter, Scheme>));
+        .def(py::init(&checked<Brownian, std::optional<double>, Parameter, Parameter, Parameter,
+                               Parameter, Scheme, double>));
     py::class_<BoxStrain>(module, "BoxStrain")
         .def(py::init(&checked<BoxStrain, double, double, double>));
 }

@@ -1,7 +1,7 @@
 """Epithelial tissue simulation by the Active Vertex Model."""
 
 from . import analysis, samos
-from ._core import SimulationError, simd_level, simd_levels
+from ._core import SimulationError, available_threads, simd_level, simd_levels
 from .alignment import (
     FieldAlignment,
     NematicAlignment,
@@ -34,7 +34,7 @@ from .io import (
     read_samos,
     read_trajectory,
 )
-from .parameters import Field
+from .parameters import Field, Time
 from .plotting import animate, plot
 from .population import Death, Division, Growth
 from .simulation import Minimum, Simulation
@@ -72,6 +72,7 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "SoftCore",
+    "Time",
     "Tissue",
     "Trajectory",
     "TrajectoryWriter",
@@ -82,6 +83,7 @@ __all__ = [
     "Writer",
     "analysis",
     "animate",
+    "available_threads",
     "plot",
     "read_cells",
     "read_samos",

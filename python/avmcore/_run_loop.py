@@ -12,6 +12,7 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from .io.file_writer import FileWriter
+from .parameters import Time, to_core
 from .writers import Writer
 
 if TYPE_CHECKING:
@@ -39,15 +40,18 @@ class Schedule:
             writer._start(sim)
 
     @staticmethod
-    def steps_to_next(step: int, writers: Sequence[Writer], most: int) -> int:
-        return min([most, *(writer.every - step % writer.every for writer in writers)])
+    def next_stop(step: int, writers: Sequence[Writer], most: int) -> tuple[int, list[Any]]:
+        """The most steps to take, and the times at whose next turn to stop sooner."""
+        everies = [writer.every for writer in writers]
+        waits = [every - step % every for every in everies if isinstance(every, int)]
+        return min([most, *waits]), [to_core(every) for every in everies if isinstance(every, Time)]
 
     def serve(self, sim: Simulation) -> None:
         if self._step != sim.step:
             self._step = sim.step
             self._served = []
         for writer in sorted(sim.writers, key=lambda writer: writer._is_checkpoint):
-            if sim.step % writer.every == 0 and not self.has_served(writer, sim.step):
+            if sim._core.is_due(to_core(writer.every)) and not self.has_served(writer, sim.step):
                 self._served.append(writer)
                 try:
                     writer.write(sim)
@@ -70,9 +74,10 @@ class StepWatch:
             self._since = now
         if not self._warned and split >= max(10, steps / 20):
             self._warned = True
+            name = "max_dt" if sim.integrator.dt == "auto" else "one"
             warnings.warn(
                 f"{split} of the last {steps} steps had to be split into sub-steps. dt = "
-                f"{sim.integrator.dt} is too large: a smaller one would be more accurate, and "
+                f"{sim.dt} is too large: a smaller {name} would be more accurate, and "
                 "may be faster",
                 RuntimeWarning,
                 stacklevel=4,
@@ -119,21 +124,29 @@ def deferred(number: signal.Signals, wanted: bool = True) -> Iterator[Callable[[
 
 @contextmanager
 def progress_bar(
-    sim: Simulation, total: int, wanted: bool | None
-) -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with the steps left. Unasked, a bar shows only to a person."""
+    sim: Simulation, until: float | None, wanted: bool | None
+) -> Iterator[Callable[[], None]]:
+    """Gives a function that updates a bar. Unasked, it shows only to a person."""
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched if wanted is None else wanted):
-        yield lambda _: None
+        yield lambda: None
         return
 
-    first = sim.step
-    with _bar_class()(total=total, unit="step", unit_scale=True, delay=0 if wanted else 1) as bar:
+    first, start = sim.step, sim.time
+    end = until if sim.integrator.dt == "auto" else None  # the number of steps is not known
 
-        def update(left: int) -> None:
-            bar.total = sim.step - first + left
+    def done_and_total() -> tuple[float, float]:
+        if end is None:
+            return sim.step - first, sim.step - first + sim.steps_left
+        return min(sim.time, end) - start, end - start
+
+    options = {"unit": "step" if end is None else " time", "delay": 0 if wanted else 1}
+    with _bar_class()(total=done_and_total()[1], unit_scale=True, **options) as bar:
+
+        def update() -> None:
+            done, bar.total = done_and_total()
             bar.set_postfix_str(f"t={sim.time:.5g}, {sim.tissue.n_cells} cells", refresh=False)
-            bar.update(sim.step - first - bar.n)
+            bar.update(done - bar.n)
 
         yield update
 

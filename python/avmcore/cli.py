@@ -110,7 +110,7 @@ def _resume(args: argparse.Namespace) -> None:
         script = source and samos.translate(**source, output=args.checkpoint.parent)
         if not sim.steps_left and not script:
             _say("note", "that run had reached its end; pass --steps or --until to go on")
-        sim.run(sim.steps_left)
+        sim.resume()
         if script:
             script.run(sim.notes["samos_stage"] + 1, sim=sim, tissue=sim.tissue)
     if not any(isinstance(writer, avm.CheckpointWriter) for writer in sim.writers):

@@ -10,6 +10,14 @@ from ._inputs import number
 from .parameters import Parameters, PerCell, per_cell, to_core
 
 
+def _time_step(name: str, value: object) -> float | str:
+    if not isinstance(value, str):
+        return number(name, value)
+    if value != "auto":
+        raise TypeError(f'{name} must be a number or "auto", but is {value!r}')
+    return "auto"
+
+
 @dataclass(frozen=True)
 class Brownian(Parameters[_core.Brownian]):
     """dr = F/γ dt + √(2 D dt) ξ and dθ = τ/γ_r dt + √(2 D_r dt) ξ.
@@ -18,20 +26,24 @@ class Brownian(Parameters[_core.Brownian]):
     "boundary", or else the default.
 
     Args:
+        dt: A number, or "auto" to keep near the longest step that is stable and accurate.
         diffusion: D.
         rotational_diffusion: D_r. The paper's 1/τ_r and SAMoS's `nu` are 2 D_r.
         scheme: "euler", or "heun", which is of second order and evaluates forces twice.
+        max_dt: The longest step of dt="auto". Lower it for a force that changes quickly in time.
     """
 
-    dt: float
+    dt: float | Literal["auto"]
     friction: PerCell = 1.0
     rotational_friction: PerCell = 1.0
     diffusion: PerCell = 0.0
     rotational_diffusion: PerCell = 0.0
     scheme: Literal["euler", "heun"] = "euler"
+    max_dt: float = 0.5
 
     _readers = {
-        "dt": number,
+        "dt": _time_step,
+        "max_dt": number,
         "friction": per_cell,
         "rotational_friction": per_cell,
         "diffusion": per_cell,
@@ -40,12 +52,13 @@ class Brownian(Parameters[_core.Brownian]):
 
     def _build(self) -> _core.Brownian:
         return _core.Brownian(
-            self.dt,
+            None if self.dt == "auto" else self.dt,
             to_core(self.friction),
             to_core(self.rotational_friction),
             to_core(self.diffusion),
             to_core(self.rotational_diffusion),
             _inputs.choice("Brownian: scheme", self.scheme, _core.Scheme.__members__),
+            self.max_dt,
         )
 
 

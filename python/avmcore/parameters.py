@@ -31,6 +31,21 @@ PerCell = float | Mapping[str, float] | Field
 """A number for all cells, a number for each type, or a `Field`."""
 
 
+@dataclasses.dataclass(frozen=True)
+class Time:
+    """As `every=`: at the first step at or past each multiple of `duration`, whatever dt is."""
+
+    duration: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "duration", _inputs.number("Time: duration", self.duration))
+        to_core(self)
+
+
+Every = int | Time
+"""A number of steps, or a `Time`."""
+
+
 class FrozenDict(dict[Key, float]):
     """A dict that cannot change behind the back of the frozen object that holds it."""
 
@@ -68,11 +83,20 @@ def optional_per_cell(name: str, value: object) -> PerCell | None:
     return None if value is None else per_cell(name, value)
 
 
-def interval(name: str, value: object) -> int:
+def interval(name: str, value: object) -> Every:
+    if isinstance(value, Time):
+        return value
+    if isinstance(value, float) and not value.is_integer():
+        raise ValueError(
+            f"{name} must be a whole number of steps, but is {value}; for a time, pass "
+            f"avm.Time({value})"
+        )
     return _inputs.integer(name, value, least=1)
 
 
-def to_core(value: PerCell | None) -> Any:
+def to_core(value: PerCell | Every | None) -> Any:
+    if isinstance(value, Time):
+        return _core.Time(value.duration)
     return _core.Field(value.name) if isinstance(value, Field) else value
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from . import _core, _inputs
-from .parameters import Parameters, PerCell, interval, optional_per_cell, per_cell, to_core
+from .parameters import Every, Parameters, PerCell, interval, optional_per_cell, per_cell, to_core
 
 Axis = Literal["polarity", "long_axis", "random"]
 
@@ -39,20 +39,23 @@ class Division(PopulationRule):
     and fields.
 
     Args:
-        every: The steps between checks.
+        every: The steps, or the `Time`, between checks.
         axis: The daughters lie along the "polarity", the "long_axis", or at "random".
     """
 
     rate: PerCell
     critical_area: PerCell
-    every: int = 25
+    every: Every = 25
     axis: Axis = "polarity"
 
     _readers = {"rate": per_cell, "critical_area": per_cell, "every": interval}
 
     def _build(self) -> _core.PopulationRule:
         return _core.division(
-            to_core(self.rate), to_core(self.critical_area), self.every, division_axis(self.axis)
+            to_core(self.rate),
+            to_core(self.critical_area),
+            to_core(self.every),
+            division_axis(self.axis),
         )
 
 
@@ -60,13 +63,13 @@ class Division(PopulationRule):
 class Death(PopulationRule):
     """Cells die on reaching `age`, at a constant `rate`, or when smaller than `area`.
 
-    Any of the three may be combined. `every` is the number of steps between checks.
+    Any of the three may be combined. `every` is the steps, or the `Time`, between checks.
     """
 
     age: PerCell | None = None
     rate: PerCell | None = None
     area: PerCell | None = None
-    every: int = 1
+    every: Every = 1
 
     _readers = {
         "age": optional_per_cell,
@@ -76,4 +79,6 @@ class Death(PopulationRule):
     }
 
     def _build(self) -> _core.PopulationRule:
-        return _core.death(to_core(self.age), to_core(self.rate), to_core(self.area), self.every)
+        return _core.death(
+            to_core(self.age), to_core(self.rate), to_core(self.area), to_core(self.every)
+        )

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from . import _core, _inputs
+from . import _clock, _core, _inputs
 from ._dynamics import Dynamics, TermCache, Topology, listed
 from ._inputs import Floats, Ints
 from ._run_loop import Schedule, StepWatch, deferred, next_batch, progress_bar
@@ -47,7 +47,8 @@ class Simulation:
         strain: Deforms a periodic box at every step.
         topology: "dynamic" lets holes close, fronts fuse and necks part. With "fixed", as in the
             paper, facing fronts push on each other.
-        threads: The most threads that the core may use. It uses one.
+        threads: How many share a step. By default, as many of `available_threads()` as make the
+            run faster. The number changes no bit of the result.
         record_events: Keep each T1, division, death and change of topology in `events.log`.
 
     `notes` is a dict for the user's own numbers and strings, which checkpoints keep.
@@ -130,13 +131,17 @@ class Simulation:
     def step(self, value: int) -> None:
         """Moves the count forward, for files' names and writers' turns. No time passes."""
         with self._engaged() as core:
-            step = _inputs.integer("step", value, least=self.step)
-            core.set_clock(step, step, self.time)
+            _clock.skip_to(core, _inputs.integer("step", value, least=self.step))
         self._tissue._clock = (self.step, self.time)
 
     @property
     def time(self) -> float:
         return self._core.time()
+
+    @property
+    def dt(self) -> float:
+        """The integrator's, or with "auto" that of the latest steps."""
+        return self._core.dt()
 
     @property
     def events(self) -> Events:
@@ -213,7 +218,10 @@ class Simulation:
 
     @threads.setter
     def threads(self, value: int | None) -> None:
-        self._threads = None if value is None else _inputs.integer("threads", value, least=1)
+        count = None if value is None else _inputs.integer("threads", value, least=1, bits=31)
+        with self._tissue._handle.exclusive():
+            self._core.set_threads(count)
+        self._threads = count
 
     def run(
         self, steps: int | None = None, *, until: float | None = None, progress: bool | None = None
@@ -226,24 +234,40 @@ class Simulation:
         Raises:
             SimulationError: A step failed. The last valid step is in place.
         """
+        self._pursue(self._goal_of(steps, until), progress)
+
+    def resume(self, *, progress: bool | None = None) -> None:
+        """Finish the latest `run`: after `load`, Ctrl-C or `stop`."""
+        self._pursue(self._goal, progress)
+
+    def profile(self, steps: int) -> dict[str, float]:
+        """Take `steps` steps with no writers, and return the seconds spent in each phase.
+
+        The entry "shared" is the part of them all that was in loops which threads can share.
+        """
+        with self._stepping() as core:
+            found = core.profile(_inputs.integer("steps", steps))
+        phases = dict(zip(_core.phase_names, found.seconds, strict=True))
+        return phases | {"shared": found.shared_seconds}
+
+    def _pursue(self, goal: tuple[int | None, float | None], progress: bool | None) -> None:
         if self._running:
             raise RuntimeError("run was called during a run, probably from a callback")
-        self._goal = self._goal_of(steps, until)
+        self._goal = goal
         self._running, self._stopping = True, False
         saving = any(writer._is_checkpoint for writer in listed("writers", self.writers))
         try:
             with (
                 deferred(signal.SIGTERM, saving) as terminated,
                 deferred(signal.SIGINT) as interrupted,
-                progress_bar(self, self.steps_left, progress) as show,
+                progress_bar(self, goal[1], progress) as show,
             ):
                 self._schedule.start(self)
                 self._schedule.serve(self)
                 while self.steps_left and not (self._stopping or interrupted() or terminated()):
-                    most = min(self.steps_left, self._batch)
-                    self._advance(self._schedule.steps_to_next(self.step, self.writers, most))
+                    self._advance()
                     self._schedule.serve(self)
-                    show(self.steps_left)
+                    show()
                 for writer in self.writers if terminated() else ():
                     if writer._is_checkpoint:
                         writer.write(self)
@@ -252,7 +276,7 @@ class Simulation:
 
     @property
     def steps_left(self) -> int:
-        """To the end of the latest `run`. After `load`, `sim.run(sim.steps_left)` finishes it."""
+        """To the end of the latest `run`; with dt="auto" and `until`, an estimate."""
         step, time = self._goal
         return max((step or 0) - self.step, 0) if time is None else self._core.steps_until(time)
 
@@ -386,7 +410,7 @@ class Simulation:
         if steps is not None:
             return self.step + _inputs.integer("steps", steps), None
         end = _inputs.number("until", until)
-        if end < self.time - self.integrator.dt:
+        if end < self.time - max(self.dt, self.time - self._core.clock().previous_time):
             raise ValueError(f"until is {end}, but the time is already {self.time}")
         self._core.steps_until(end)
         return None, end
@@ -403,7 +427,7 @@ class Simulation:
     def _progress(self) -> dict[str, Any]:
         """The rest of what it takes to go on."""
         return {
-            "clock": self._core.clock(),
+            "clock": _clock.read(self._core),
             "goal": self._goal,
             "event_counts": dict(self.events),
             "event_log": self.events._drained(),
@@ -413,7 +437,7 @@ class Simulation:
         }
 
     def _take_up(self, progress: Mapping[str, Any]) -> None:
-        self._core.set_clock(*progress["clock"])
+        _clock.write(self._core, progress["clock"])
         self._tissue._clock = (self.step, self.time)
         step, time = progress["goal"]
         self._goal = (
@@ -435,12 +459,21 @@ class Simulation:
         Simulation.__init__(self, state[0], **state[1])
         self._take_up(state[2])
 
-    def _advance(self, steps: int) -> None:
-        start = perf_counter()
+    @contextmanager
+    def _stepping(self) -> Iterator[_core.Simulation]:
         with self._engaged() as core:
             try:
-                core.run(steps)
+                yield core
             finally:
                 self._tissue._clock = (self.step, self.time)
-        self._batch = next_batch(steps, min(self._batch, 10**6), perf_counter() - start)
+
+    def _advance(self) -> None:
+        """Hands the core a batch of steps, which ends where a writer is due."""
+        until = self._goal[1]
+        most = self._batch if until is not None else min(self._batch, self.steps_left)
+        steps, turns = self._schedule.next_stop(self.step, self.writers, most)
+        first, start = self.step, perf_counter()
+        with self._stepping() as core:
+            core.run(steps, until, turns)
+        self._batch = next_batch(self.step - first, min(self._batch, 10**6), perf_counter() - start)
         self._watch.check(self)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from .parameters import interval
+from .parameters import Every, interval
 from .tissue import Tissue
 
 if TYPE_CHECKING:
@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 
 
 class Writer(ABC):
-    """Something done at each step that is a multiple of `every`, step 0 included, and once only."""
+    """Something done once at each multiple of `every`, in steps or as a `Time`, 0 included."""
 
     _is_checkpoint = False
 
-    def __init__(self, every: int) -> None:
+    def __init__(self, every: Every) -> None:
         self._every = interval(f"{type(self).__name__}: every", every)
 
     @property
-    def every(self) -> int:
+    def every(self) -> Every:
         return self._every
 
     @abstractmethod
@@ -47,7 +47,7 @@ class Writer(ABC):
 class Callback(Writer):
     """Calls `function(sim)`, which may change the tissue or the simulation or call `sim.stop()`."""
 
-    def __init__(self, function: Callable[[Simulation], object], every: int) -> None:
+    def __init__(self, function: Callable[[Simulation], object], every: Every) -> None:
         super().__init__(every)
         if not callable(function):
             raise TypeError(f"Callback: function must be callable, but is {function!r}")
@@ -63,7 +63,7 @@ class Callback(Writer):
 class Recorder(Writer, Sequence[Tissue]):
     """Keeps copies of the tissue in memory: a sequence of frames for `analysis` and `animate`."""
 
-    def __init__(self, every: int) -> None:
+    def __init__(self, every: Every) -> None:
         super().__init__(every)
         self._frames: list[Tissue] = []
 

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "avmcore/cell_parameter.hpp"
+#include "avmcore/clock.hpp"
 #include "avmcore/state.hpp"
 
 namespace avmcore {
@@ -25,8 +27,8 @@ struct Fates {
 
 /// Where a rule stands in a run.
 struct Moment {
-    std::int64_t step;  ///< steps completed
-    double dt;
+    std::int64_t step;   ///< steps completed
+    double elapsed;      ///< since the rule was last applied
     std::uint64_t seed;  ///< differs between rules
 };
 
@@ -35,7 +37,13 @@ public:
     virtual ~PopulationRule() = default;
     /// As `Force::prepare`.
     virtual void prepare(const TissueState& /*tissue*/, double /*dt*/) {}
-    /// Called after each move. It may change target areas, and adds to `fates`.
+    [[nodiscard]] virtual Every every() const { return 1; }
+    /// The longest time between two applications that keeps the rule accurate, for `auto_dt`.
+    [[nodiscard]] virtual double longest_wait(const TissueState& /*tissue*/) const {
+        return std::numeric_limits<double>::infinity();
+    }
+    /// Called after the move of each step that is due. It may change target areas, and adds to
+    /// `fates`.
     virtual void apply(TissueState& tissue, const Moment& moment, Fates& fates) = 0;
 };
 
@@ -44,22 +52,21 @@ struct Growth {
     CellParameter rate = 0.0;
 };
 
-/// Every `every` steps, a cell with A > critical_area divides with the chance
-/// 1 - exp(-rate (A - critical_area) every dt).
+/// At each check, a cell with A > critical_area divides with the chance
+/// 1 - exp(-rate (A - critical_area) T), where T is the time since the last.
 struct Division {
     CellParameter rate = 0.0;
     CellParameter critical_area = 0.0;
-    std::int64_t every = 25;
+    Every every = 25;
     DivisionAxis axis = DivisionAxis::polarity;
 };
 
-/// Every `every` steps, cells die that have reached `age` or fallen below `area`, and others at
-/// `rate`.
+/// At each check, cells die that have reached `age` or fallen below `area`, and others at `rate`.
 struct Death {
     std::optional<CellParameter> age;
     std::optional<CellParameter> rate;
     std::optional<CellParameter> area;
-    std::int64_t every = 1;
+    Every every = 1;
 };
 
 std::shared_ptr<PopulationRule> make_rule(const Growth& parameters);

@@ -3,10 +3,13 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "avmcore/alignment.hpp"
+#include "avmcore/clock.hpp"
 #include "avmcore/events.hpp"
 #include "avmcore/force.hpp"
 #include "avmcore/integrator.hpp"
@@ -40,19 +43,28 @@ struct Minimum {
     std::int64_t steps = 0;
 };
 
-/// Where a run stands. Time is counted from the last change of dt, so that rounding does not pile
-/// up.
-struct Clock {
-    std::int64_t step = 0;
-    std::int64_t origin_step = 0;
-    double origin_time = 0.0;
+class Simulation;
+
+/// A host's own action. It is done once at each step that is due, step 0 included, and may change
+/// the tissue or the simulation, or call `stop`.
+struct Callback {
+    std::function<void(Simulation&)> function;
+    Every every = 1;
+};
+
+/// Where a run ends: at whichever comes first.
+struct Goal {
+    std::int64_t steps = std::numeric_limits<std::int64_t>::max();
+    std::optional<double> until = {};
+    std::vector<Time> turns = {};  ///< the next step at which one of these is due
 };
 
 class Fronts;
 class Stepper;
+class ThreadTuner;
 
 /// Advances a tissue in place; the tissue must outlive it. A run is a function of the seed and the
-/// inputs: neither how it is cut into calls nor what is asked in between changes a bit of it.
+/// inputs: not the threads, how it is cut into calls, or what is asked in between.
 class Simulation {
 public:
     Simulation(Tissue& tissue, Dynamics dynamics, std::uint64_t seed = 0);
@@ -65,15 +77,31 @@ public:
     /// Changes nothing if it throws.
     void set_dynamics(Dynamics dynamics);
 
+    [[nodiscard]] const std::vector<Callback>& writers() const { return *writers_; }
+    void set_writers(std::vector<Callback> writers);
+    /// By default as many as are available and make the run faster.
+    [[nodiscard]] std::optional<int> threads() const { return threads_; }
+    void set_threads(std::optional<int> threads);
+
     /// Throws `SimulationError` if a step fails, with the last valid step in place.
-    void run(std::int64_t steps);
-    /// The steps it takes to reach the time `until`.
+    void run(const Goal& goal);
+    void run(std::int64_t steps) { run(Goal{steps}); }
+    void run_until(double time);
+    /// From a callback: ends the run at this step.
+    void stop() { stopping_ = true; }
+    /// The steps it takes to reach the time `until`, at the present dt.
     [[nodiscard]] std::int64_t steps_until(double until) const;
+    /// Runs, and says where the time went.
+    Profile profile(std::int64_t steps);
 
     [[nodiscard]] std::int64_t step() const { return clock_.step; }
-    [[nodiscard]] const Clock& clock() const { return clock_; }
+    [[nodiscard]] double time() const { return clock_.time(); }
+    /// With `auto_dt`, the length of the latest steps; before the first, `max_dt`.
+    [[nodiscard]] double dt() const { return clock_.dt; }
+    /// Whether something that is done at the rate `every` is due at this step.
+    [[nodiscard]] bool is_due(const Every& every) const { return clock_.turns(every) > 0.0; }
+    [[nodiscard]] Clock clock() const;
     void set_clock(const Clock& clock);
-    [[nodiscard]] double time() const;
     [[nodiscard]] std::uint64_t seed() const { return seed_; }
     void set_seed(std::uint64_t seed) { seed_ = seed; }
     Events& events() { return events_; }
@@ -107,10 +135,16 @@ public:
 
 private:
     void prepare();
+    void serve_writers();
+
+    [[nodiscard]] bool has_reached(const Goal& goal, std::int64_t steps_done) const;
+    void run_steps(const Goal& goal);
     void take_step(TissueState& state);
-    void look_over(TissueState& state);
+    void move(TissueState& state);
+    void apply_population(TissueState& state);
+
     void stamp_events(std::int64_t step);
-    [[nodiscard]] double time_at(std::int64_t step) const;
+    void carry_out_now(Fates fates);
     [[nodiscard]] std::vector<Index> slots_of(const std::vector<Id>& ids) const;
     [[nodiscard]] std::vector<Index> slots_to_remove(const std::vector<Id>& ids) const;
 
@@ -118,9 +152,17 @@ private:
     Dynamics dynamics_;
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Fronts> fronts_;
+    std::unique_ptr<ThreadTuner> tuner_;
+    std::shared_ptr<Profile> profile_;
+    std::shared_ptr<std::vector<Callback>> writers_ = std::make_shared<std::vector<Callback>>();
+    std::optional<int> threads_;
     Events events_;
     std::uint64_t seed_;
     Clock clock_;
+    std::int64_t known_revision_ = -1;  ///< of the tissue, as the last run left it
+    std::int64_t served_step_ = -1;
+    bool running_ = false;
+    bool stopping_ = false;
 };
 
 }  // namespace avmcore

@@ -7,6 +7,7 @@
 
 #include "avmcore/box.hpp"
 #include "avmcore/mesh.hpp"
+#include "avmcore/team.hpp"
 #include "avmcore/vec2.hpp"
 
 namespace avmcore {
@@ -105,6 +106,7 @@ struct TissueState {
     double cell_size = 0.0;       ///< the root of the mean cell area, as last measured
     bool lines_unsettled = true;  ///< the next upkeep must look at every boundary edge
     bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
+    Team team;                    ///< lent by a simulation while it works; otherwise one thread
 
     /// The vector from slot `a` to slot `b`.
     [[nodiscard, gnu::always_inline]] Vec2 delta(Index a, Index b) const {

@@ -106,22 +106,18 @@ bool Fronts::collect(const TissueState& state) {
     after_.resize(n_ghosts);
     position_.resize(n_ghosts);
     half_edge2_.resize(n_ghosts);
-    for (const Line& line : state.lines) {
-        state.for_each_ghost(line, [&](Index before, Index ghost, Index after) {
-            Index& place = place_[ghost];
-            if (place == none || place >= static_cast<Index>(slot_.size()) ||
-                slot_[place] != ghost) {
-                place = static_cast<Index>(slot_.size());
-                slot_.push_back(ghost);
-            }
-            before_[place] = before;
-            after_[place] = after;
-            position_[place] = state.points.position[ghost];
-            half_edge2_[place] = 0.25 * std::max(norm2(state.delta(before, ghost)),
-                                                 norm2(state.delta(ghost, after)));
-        });
-    }
-
+    walk_(state, [&](Index before, Index ghost, Index after, Index) {
+        Index& place = place_[ghost];
+        if (place == none || place >= static_cast<Index>(slot_.size()) || slot_[place] != ghost) {
+            place = static_cast<Index>(slot_.size());
+            slot_.push_back(ghost);
+        }
+        before_[place] = before;
+        after_[place] = after;
+        position_[place] = state.points.position[ghost];
+        half_edge2_[place] =
+            0.25 * std::max(norm2(state.delta(before, ghost)), norm2(state.delta(ghost, after)));
+    });
     return true;
 }
 
@@ -168,19 +164,17 @@ const std::vector<Approach>& Fronts::find(const TissueState& state, double reach
 }
 
 void Fronts::add_cells(const TissueState& state) {
-    for (const Line& line : state.lines) {
-        state.for_each_ghost(line, [&](Index, Index ghost, Index after) {
-            const Index cell = state.mesh.corners[state.mesh.line_edge(ghost)];
-            const Vec2 edge = state.delta(ghost, after);
-            const double height = cross(edge, state.box.delta(state.points.position[ghost],
-                                                              state.points.destination[cell]));
-            const double gap = contact_gap * state.cell_size;
-            if (state.points.is_cell(cell) && state.points.pinned[cell] == 0 &&
-                height * std::abs(height) < gap * gap * norm2(edge)) {
-                approaches_.push_back({cell, ghost, after});
-            }
-        });
-    }
+    walk_(state, [&](Index, Index ghost, Index after, Index h) {
+        const Index cell = state.mesh.corners[h];
+        const Vec2 edge = state.delta(ghost, after);
+        const double height = cross(
+            edge, state.box.delta(state.points.position[ghost], state.points.destination[cell]));
+        const double gap = contact_gap * state.cell_size;
+        if (state.points.is_cell(cell) && state.points.pinned[cell] == 0 &&
+            height * std::abs(height) < gap * gap * norm2(edge)) {
+            approaches_.push_back({cell, ghost, after});
+        }
+    });
 }
 
 bool Fronts::keep_apart(TissueState& state) {
@@ -230,9 +224,25 @@ LineEdges::LineEdges(const TissueState& state) : state_(&state) {
 
 void LineEdges::add(Index from, Index to) {
     edges_.push_back({from, to, state_->points.position[from], state_->delta(from, to)});
+    longest2_ = std::max(longest2_, norm2(edges_.back().along));
+    if (grid_reach_ > 0.0) {
+        grid_.insert(static_cast<Index>(edges_.size()) - 1, edges_.back().start);
+    }
 }
 
-bool LineEdges::is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) const {
+void LineEdges::build_grid() {
+    std::vector<Vec2> starts(edges_.size());
+    std::transform(edges_.begin(), edges_.end(), starts.begin(),
+                   [](const Edge& edge) { return edge.start; });
+    const auto n = static_cast<Index>(starts.size());
+    grid_reach_ = 3.0 * std::sqrt(longest2_);
+    grid_ = PointGrid(state_->box, Bounds(starts), grid_reach_, n);
+    for (Index i = 0; i < n; ++i) {
+        grid_.insert(i, starts[i]);
+    }
+}
+
+bool LineEdges::is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) {
     const Box& box = state_->box;
     const Vec2 origin = state_->points.position[corners[0]];
     const std::array<Segment, 3> sides{{{{}, second}, {second, third}, {third, {}}}};
@@ -254,13 +264,25 @@ bool LineEdges::is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) 
         }
         return inside;
     };
-    return box.within(second, 0.25) && box.within(third, 0.25) &&
-           box.within(third - second, 0.25) &&
-           std::none_of(edges_.begin(), edges_.end(), [&](const Edge& edge) {
-               const Vec2 start = box.delta(origin, edge.start);
-               return norm2(start) <= 2.0 * (size2 + norm2(edge.along)) &&
-                      is_in_the_way(edge, start);
-           });
+    bool clear =
+        box.within(second, 0.25) && box.within(third, 0.25) && box.within(third - second, 0.25);
+    const auto look_at = [&](Index i) {
+        const Vec2 start = box.delta(origin, edges_[i].start);
+        clear = clear && !(norm2(start) <= 2.0 * (size2 + norm2(edges_[i].along)) &&
+                           is_in_the_way(edges_[i], start));
+    };
+    constexpr int questions_worth_a_grid = 8;
+    if (++questions_ == questions_worth_a_grid) {
+        build_grid();
+    }
+    if (2.0 * (size2 + longest2_) < grid_reach_ * grid_reach_) {
+        grid_.for_each_near(origin, look_at);
+    } else {
+        for (Index i = 0; i < static_cast<Index>(edges_.size()); ++i) {
+            look_at(i);
+        }
+    }
+    return clear;
 }
 
 std::optional<std::array<Index, 2>> find_crossing(const TissueState& state) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "avmcore/state.hpp"
+#include "mesh/line_walk.hpp"
 #include "support/pair_list.hpp"
 
 namespace avmcore {
@@ -36,6 +37,7 @@ private:
     /// Adds the cells that are about to touch, from inside, the edge that they face.
     void add_cells(const TissueState& state);
 
+    LineWalk walk_;
     std::vector<Index> slot_;
     std::vector<Index> place_;   ///< by slot
     std::vector<Index> before_;  ///< slots, like `after_`
@@ -61,7 +63,7 @@ public:
     /// Whether no ghost but its own `corners` lies in, and no edge cuts, a counter-clockwise
     /// triangle. Its corners are `corners[0]` and the places `second` and `third` away from that;
     /// `corners[2]` may be `none`.
-    [[nodiscard]] bool is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third) const;
+    [[nodiscard]] bool is_clear(std::array<Index, 3> corners, Vec2 second, Vec2 third);
 
 private:
     struct Edge {
@@ -69,8 +71,14 @@ private:
         Vec2 start, along;
     };
 
+    void build_grid();
+
     const TissueState* state_;
     std::vector<Edge> edges_;
+    double longest2_ = 0.0;
+    int questions_ = 0;
+    double grid_reach_ = 0.0;  ///< zero while there is no grid
+    PointGrid grid_;
 };
 
 /// Two ghosts whose edges cross, if there are any.

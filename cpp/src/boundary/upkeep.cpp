@@ -36,7 +36,7 @@ bool must_stay(const TissueState& state, Index h) {
 }
 
 /// Returns whether it added a ghost.
-bool mirror(Editor& editor, Index h, const LineEdges& lines) {
+bool mirror(Editor& editor, Index h, LineEdges& lines) {
     TissueState& state = editor.state();
     Points& points = state.points;
     const Index cell = state.mesh.corners[h];

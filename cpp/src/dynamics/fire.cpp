@@ -79,11 +79,11 @@ private:
 
 }  // namespace
 
-Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double tolerance,
+Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt, double tolerance,
                          std::int64_t max_steps, const std::function<bool()>& interrupted) {
     // A Brownian step is stable for stiffnesses up to friction/dt; this one then is too.
     const auto* friction = std::get_if<double>(&dynamics.integrator.friction);
-    Controller fire(std::sqrt(dynamics.integrator.dt / (friction != nullptr ? *friction : 1.0)));
+    Controller fire(std::sqrt(dt / (friction != nullptr ? *friction : 1.0)));
 
     Points& points = state.points;
     const auto halt = [&] { std::fill(points.velocity.begin(), points.velocity.end(), Vec2{}); };

@@ -109,14 +109,16 @@ void move_in_pieces(TissueState& state, const Box& box, Upkeep upkeep, Events* e
 
 void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Events* events) {
     const bool lines_are_safe = fronts.keep_apart(state);
+    state.team.lap(Phase::edits);
     if (!(box == state.box)) {
-        for (Vec2& r : state.points.destination) {
-            r = state.box.map_to(box, r);
-        }
+        std::vector<Vec2>& to = state.points.destination;
+        state.team.for_each(state.points.size(),
+                            [&](Index i) { to[i] = state.box.map_to(box, to[i]); });
     }
     const Box start_box = std::exchange(state.box, box);
     state.points.position.swap(state.points.destination);
     const Survey survey = measure(state);
+    state.team.lap(Phase::geometry);
     // In a tight box a flip may fail, and only the slow way can undo that.
     if (!survey.inverted && !state.box_is_tight && lines_are_safe) {
         mend(state, survey, upkeep, events);

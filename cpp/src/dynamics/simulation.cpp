@@ -1,23 +1,23 @@
+// Setting up a simulation, and asking it questions. run.cpp takes its steps.
 #include "avmcore/simulation.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <utility>
 
-#include "avmcore/errors.hpp"
-#include "boundary/topology.hpp"
 #include "dynamics/fire.hpp"
-#include "dynamics/move.hpp"
+#include "dynamics/step_size.hpp"
 #include "dynamics/stepper.hpp"
+#include "dynamics/thread_tuner.hpp"
 #include "forces/stress.hpp"
-#include "mesh/geometry.hpp"
-#include "mesh/sorting.hpp"
-#include "population/fates.hpp"
 
 namespace avmcore {
 
 Simulation::Simulation(Tissue& tissue, Dynamics dynamics, std::uint64_t seed)
-    : tissue_(&tissue), fronts_(std::make_unique<Fronts>()), seed_(seed) {
+    : tissue_(&tissue),
+      fronts_(std::make_unique<Fronts>()),
+      tuner_(std::make_unique<ThreadTuner>()),
+      seed_(seed) {
     set_dynamics(std::move(dynamics));
 }
 
@@ -26,103 +26,58 @@ Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
 Simulation::~Simulation() = default;
 
 void Simulation::set_dynamics(Dynamics dynamics) {
+    const std::optional<double> dt = dynamics.integrator.dt;
     auto stepper = std::make_unique<Stepper>(dynamics);
-    stepper->prepare(tissue_->state());
-    if (dynamics.integrator.dt != dynamics_.integrator.dt) {
-        clock_.origin_time = time();
-        clock_.origin_step = clock_.step;
+    stepper->prepare(tissue_->state(), dt.value_or(0.0));
+    if (!dt || dt != dynamics_.integrator.dt || clock_.step == 0) {
+        clock_.restart();
+        clock_.dt = dt.value_or(clock_.step == 0 ? dynamics.integrator.max_dt : clock_.dt);
+        clock_.review_step = clock_.step;
     }
     dynamics_ = std::move(dynamics);
     stepper_ = std::move(stepper);
 }
 
-void Simulation::prepare() { stepper_->prepare(tissue_->state()); }
-
-double Simulation::time_at(std::int64_t step) const {
-    return clock_.origin_time +
-           static_cast<double>(step - clock_.origin_step) * dynamics_.integrator.dt;
+void Simulation::set_writers(std::vector<Callback> writers) {
+    for (const Callback& writer : writers) {
+        check(writer.every);
+        if (!writer.function) {
+            reject("writers holds a Callback with no function");
+        }
+    }
+    writers_ = std::make_shared<std::vector<Callback>>(std::move(writers));
 }
 
-double Simulation::time() const { return time_at(clock_.step); }
+void Simulation::set_threads(std::optional<int> threads) {
+    constexpr int most = 1024;
+    if (threads && (*threads < 1 || *threads > most)) {
+        reject("threads must be from 1 to ", most, ", but is ", *threads);
+    }
+    threads_ = threads;
+}
+
+// A change to the tissue may have made it stiffer, or changed a rate that it holds as a field.
+Clock Simulation::clock() const {
+    Clock clock = clock_;
+    if (!dynamics_.integrator.dt && tissue_->revision() != known_revision_) {
+        clock.restart();
+        clock.review_step = clock.step;
+    }
+    return clock;
+}
 
 void Simulation::set_clock(const Clock& clock) {
-    // Sub-steps draw their random numbers from the steps beyond this.
-    if (clock.origin_step < 0 || clock.step < clock.origin_step ||
-        clock.step >= std::int64_t{1} << 44U) {
-        reject("the step must be from ", std::max<std::int64_t>(clock.origin_step, 0),
-               " to 2^44, but is ", clock.step);
+    check(clock);
+    if (clock.dt != dynamics_.integrator.dt.value_or(clock.dt)) {
+        reject("the clock's dt is ", clock.dt, ", but the integrator's is ",
+               *dynamics_.integrator.dt);
     }
-    checked("the time", clock.origin_time, Range::finite);
     clock_ = clock;
+    known_revision_ = tissue_->revision();
 }
 
-void Simulation::stamp_events(std::int64_t step) {
-    events_.step = step;
-    events_.time = time_at(step);
-}
-
-std::int64_t Simulation::steps_until(double until) const {
-    const double steps =
-        (checked("until", until, Range::finite) - time()) / dynamics_.integrator.dt;
-    if (steps > 1e18) {
-        reject("until = ", until, " is ", steps, " steps away, more than can be counted");
-    }
-    const double rounding = 1e-6 + 1e-14 * std::abs(until) / dynamics_.integrator.dt;
-    return static_cast<std::int64_t>(std::max(0.0, std::ceil(steps - rounding)));
-}
-
-void Simulation::run(std::int64_t steps) {
-    if (steps < 0) {
-        reject("steps must not be negative, but is ", steps);
-    }
-    prepare();
-    // A force may read the tissue during a step, and what it saw must count as out of date after.
-    try {
-        for (std::int64_t done = 0; done < steps; ++done) {
-            take_step(tissue_->edit());
-        }
-        tissue_->edit();
-    } catch (const SimulationError& error) {
-        tissue_->edit();
-        throw SimulationError(
-            message("after step ", clock_.step, " (t = ", time(), "), ", error.what()));
-    } catch (...) {
-        tissue_->edit();
-        throw;
-    }
-}
-
-void Simulation::take_step(TissueState& state) {
-    const double dt = dynamics_.integrator.dt;
-    stamp_events(clock_.step + 1);
-    settle_lines(state, &events_);
-    stepper_->advance(state, time(), {seed_, Purpose::motion, clock_.step}, events_);
-
-    for (double& age : state.points.age) {
-        age += dt;
-    }
-    ++clock_.step;
-    ++state.steps_lived;
-
-    Fates fates;
-    Moment moment{clock_.step, dt, seed_};
-    for (const auto& rule : dynamics_.population) {
-        rule->apply(state, moment, fates);
-        moment.seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
-    }
-    carry_out(state, std::move(fates), {clock_.step, dt, seed_}, events_);
-    constexpr int steps_between_looks = 8;
-    if (state.steps_lived % steps_between_looks == 1) {
-        look_over(state);
-    }
-    sort_if_disordered(state);
-}
-
-void Simulation::look_over(TissueState& state) {
-    update_cell_size(state);
-    if (dynamics_.topology == Topology::dynamic) {
-        change_topology(state, *fronts_, events_);
-    }
+void Simulation::prepare() {
+    stepper_->prepare(tissue_->state(), dynamics_.integrator.dt.value_or(0.0));
 }
 
 std::vector<double> Simulation::energies() {
@@ -179,82 +134,13 @@ Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
     checked("tolerance", tolerance, Range::positive);
     checked_interval("max_steps", max_steps);
     prepare();
+    const double dt = dynamics_.integrator.dt
+                          ? *dynamics_.integrator.dt
+                          : review_step_size(tissue_->state(), dynamics_, *stepper_, time());
     Minimum result =
-        minimize_by_fire(tissue_->edit(), dynamics_, tolerance, max_steps, interrupted);
+        minimize_by_fire(tissue_->edit(), dynamics_, dt, tolerance, max_steps, interrupted);
     result.energy = energy();
     return result;
-}
-
-std::vector<Index> Simulation::slots_of(const std::vector<Id>& ids) const {
-    const std::vector<Index>& cells = tissue_->cell_slots();
-    const std::vector<Id>& id_of = tissue_->state().points.id;
-    std::vector<Index> slots;
-    for (const Id id : ids) {
-        const auto found =
-            std::lower_bound(cells.begin(), cells.end(), id,
-                             [&](Index slot, Id wanted) { return id_of[slot] < wanted; });
-        if (found == cells.end() || id_of[*found] != id) {
-            const bool gone = id >= 0 && id < tissue_->state().next_cell_id;
-            reject("there is no cell ", id,
-                   gone ? " any more: it has divided or died" : " in this tissue");
-        }
-        slots.push_back(*found);
-    }
-    std::vector<Id> sorted = ids;
-    std::sort(sorted.begin(), sorted.end());
-    if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end());
-        twice != sorted.end()) {
-        reject("cell ", *twice, " is listed twice");
-    }
-    return slots;
-}
-
-std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, DivisionAxis axis) {
-    Fates fates;
-    for (const Index slot : slots_of(ids)) {
-        fates.dividing.push_back({slot, axis});
-    }
-    const Id first = tissue_->state().next_cell_id;
-    stamp_events(clock_.step);
-    carry_out(tissue_->edit(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
-              events_);
-    update_cell_size(tissue_->edit());
-
-    std::vector<Id> sorted = ids;
-    std::sort(sorted.begin(), sorted.end());
-    std::vector<std::array<Id, 2>> daughters;
-    for (const Id id : ids) {
-        const Id elder =
-            first + 2 * (std::lower_bound(sorted.begin(), sorted.end(), id) - sorted.begin());
-        daughters.push_back({elder, elder + 1});
-    }
-    return daughters;
-}
-
-std::vector<Index> Simulation::slots_to_remove(const std::vector<Id>& ids) const {
-    std::vector<Index> slots = slots_of(ids);
-    if (static_cast<Index>(slots.size()) == tissue_->n_cells()) {
-        reject("cannot remove all ", slots.size(), " cells: a tissue needs at least one");
-    }
-    return slots;
-}
-
-void Simulation::remove(const std::vector<Id>& ids) {
-    Fates fates{slots_to_remove(ids), {}};
-    if (!ids.empty()) {
-        stamp_events(clock_.step);
-        carry_out(tissue_->edit(), std::move(fates), {clock_.step, dynamics_.integrator.dt, seed_},
-                  events_);
-        look_over(tissue_->edit());
-    }
-}
-
-void Simulation::ablate(const std::vector<Id>& ids) {
-    const std::vector<Index> slots = slots_to_remove(ids);
-    if (!ids.empty()) {
-        stamp_events(clock_.step);
-        ablate_cells(tissue_->edit(), slots, events_);
-    }
 }
 
 }  // namespace avmcore

@@ -1,6 +1,7 @@
 #include "dynamics/stepper.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "avmcore/errors.hpp"
 #include "dynamics/move.hpp"
@@ -49,14 +50,18 @@ Stepper::Stepper(const Dynamics& dynamics)
       diffusion_("Brownian: diffusion", dynamics.integrator.diffusion, Range::non_negative, 0.0),
       rotational_diffusion_("Brownian: rotational_diffusion",
                             dynamics.integrator.rotational_diffusion, Range::non_negative) {
-    checked("Brownian: dt", dynamics.integrator.dt, Range::positive);
+    checked("Brownian: dt", dynamics.integrator.dt.value_or(1.0), Range::positive);
+    checked("Brownian: max_dt", dynamics.integrator.max_dt, Range::positive);
     check(dynamics.strain);
     reject_null(dynamics.forces, "forces");
     reject_null(dynamics.alignment, "alignment");
     reject_null(dynamics.population, "population");
+    for (const auto& rule : dynamics.population) {
+        check(rule->every());
+    }
 }
 
-void Stepper::prepare(const TissueState& state) {
+void Stepper::prepare(const TissueState& state, double dt) {
     for (CellValues* values :
          {&friction_, &rotational_friction_, &diffusion_, &rotational_diffusion_}) {
         values->prepare(state);
@@ -71,16 +76,18 @@ void Stepper::prepare(const TissueState& state) {
         alignment->prepare(state);
     }
     for (const auto& rule : dynamics_.population) {
-        rule->prepare(state, dynamics_.integrator.dt);
+        rule->prepare(state, dt);
     }
 }
 
 void Stepper::sum_forces(const TissueState& state, double time, Drive& drive) const {
     drive.force.resize(state.points.size());
-    std::fill(drive.force.begin(), drive.force.end(), Vec2{});
+    state.team.for_each(state.points.size(),
+                        [force = drive.force.data()](Index i) { force[i] = {}; });
     for (const auto& force : dynamics_.forces) {
         force->add_forces(state, time, drive.force);
     }
+    state.team.lap(Phase::forces);
 }
 
 void Stepper::sum_torques(const TissueState& state, Drive& drive) {
@@ -89,18 +96,23 @@ void Stepper::sum_torques(const TissueState& state, Drive& drive) {
     }
     const Points& points = state.points;
     const kernels::Values friction = friction_.view(state);
-    headings_.direction.assign(points.size(), Vec2{});
-    kernels::table().add_along_polarity(points.size(), points.type.data(), points.polarity.data(),
-                                        {1.0}, headings_.direction.data());
+    headings_.direction.resize(points.size());
     headings_.velocity.resize(points.size());
-    for (Index i = 0; i < points.size(); ++i) {
-        headings_.velocity[i] =
-            points.pinned[i] != 0 ? Vec2{} : drive.force[i] / value_at(friction, state, i);
-    }
-    drive.torque.assign(points.size(), 0.0);
+    drive.torque.resize(points.size());
+    state.team.share(points.size(), [&](Span span) {
+        for (Index i = span.begin; i < span.end; ++i) {
+            headings_.direction[i] = {};
+            headings_.velocity[i] =
+                points.pinned[i] != 0 ? Vec2{} : drive.force[i] / value_at(friction, state, i);
+            drive.torque[i] = 0.0;
+        }
+        kernels::table().add_along_polarity(span, points.type.data(), points.polarity.data(), {1.0},
+                                            headings_.direction.data());
+    });
     for (const auto& alignment : dynamics_.alignment) {
         alignment->add_torques(state, headings_, drive.torque);
     }
+    state.team.lap(Phase::forces);
 }
 
 const std::vector<Vec2>& Stepper::forces(const TissueState& state, double time) {
@@ -110,20 +122,30 @@ const std::vector<Vec2>& Stepper::forces(const TissueState& state, double time) 
 
 const std::vector<double>& Stepper::torques(const TissueState& state, double time) {
     sum_forces(state, time, drive_);
+    return torques_under_last_forces(state);
+}
+
+const std::vector<double>& Stepper::torques_under_last_forces(const TissueState& state) {
     sum_torques(state, drive_);
     return drive_.torque;
 }
 
-void Stepper::advance(TissueState& state, double time, const Stream& noise, Events& events) {
-    sum_forces(state, time, drive_);
+Stepper::Coefficients Stepper::coefficients(const TissueState& state) const {
+    return {friction_.view(state), rotational_friction_.view(state), diffusion_.view(state),
+            rotational_diffusion_.view(state)};
+}
+
+bool Stepper::advance(TissueState& state, double time, double dt, const Stream& noise,
+                      Events& events) {
     try {
-        if (try_step(state, time, dynamics_.integrator.dt, noise, events)) {
-            return;
+        if (try_step(state, time, dt, noise, events)) {
+            return false;
         }
     } catch (const SimulationError&) {  // NOLINT(bugprone-empty-catch): shorter steps may do
     }
-    all_or_nothing(state, &events, [&] { substep(state, time, noise, events); });
+    all_or_nothing(state, &events, [&] { substep(state, time, dt, noise, events); });
     events.count(EventKind::substepped);
+    return true;
 }
 
 Stepper::Pace Stepper::pace(const TissueState& state) const {
@@ -149,8 +171,7 @@ Stepper::Pace Stepper::pace(const TissueState& state) const {
 
 // Each sub-step draws fresh noise of its own length, and that length is chosen from the forces
 // alone.
-void Stepper::substep(TissueState& state, double time, Stream noise, Events& events) {
-    const double dt = dynamics_.integrator.dt;
+void Stepper::substep(TissueState& state, double time, double dt, Stream noise, Events& events) {
     std::string cause;
     double left = dt;
     double length = 0.5 * dt;
@@ -214,8 +235,7 @@ bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& n
                     Events* events) {
     Points& points = state.points;
     next_polarity_.resize(points.size());
-    const kernels::MotionInput input{points.size(),
-                                     points.type.data(),
+    const kernels::MotionInput input{points.type.data(),
                                      points.pinned.data(),
                                      points.id.data(),
                                      points.position.data(),
@@ -231,9 +251,17 @@ bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& n
                                      dt,
                                      noise};
     std::vector<Vec2>& velocity = drive.force;
-    if (!kernels::table().advance(
-            input, std::pow(most_drift * state.cell_size, 2),
-            {points.destination.data(), velocity.data(), next_polarity_.data()})) {
+    const kernels::MotionOutput output{points.destination.data(), velocity.data(),
+                                       next_polarity_.data()};
+    std::atomic<bool> sound = true;
+    state.team.share(points.size(), [&](Span span) {
+        if (!kernels::table().advance(span, input, std::pow(most_drift * state.cell_size, 2),
+                                      output)) {
+            sound = false;
+        }
+    });
+    state.team.lap(Phase::motion);
+    if (!sound) {
         return false;
     }
 
@@ -255,6 +283,7 @@ bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& n
         exchange();
         throw;
     }
+    state.team.lap(Phase::edits);
     return true;
 }
 

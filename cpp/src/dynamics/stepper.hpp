@@ -13,16 +13,27 @@ class Stepper {
 public:
     explicit Stepper(const Dynamics& dynamics);
 
-    void prepare(const TissueState& state);
+    /// `dt` is that of the next step, or zero if it is not known yet.
+    void prepare(const TissueState& state, double dt);
 
     /// Total forces by slot.
     const std::vector<Vec2>& forces(const TissueState& state, double time);
     /// Total torques by slot; empty if nothing aligns.
     const std::vector<double>& torques(const TissueState& state, double time);
 
-    /// Moves points, polarities and the box by one step, in sub-steps if it is too violent to take
-    /// at once. Throws `SimulationError`, and changes nothing, if even those fail.
-    void advance(TissueState& state, double time, const Stream& noise, Events& events);
+    /// The same for the last `forces`, whatever the polarities are now.
+    const std::vector<double>& torques_under_last_forces(const TissueState& state);
+
+    /// The integrator's parameters for each point.
+    struct Coefficients {
+        kernels::Values friction, rotational_friction, diffusion, rotational_diffusion;
+    };
+    [[nodiscard]] Coefficients coefficients(const TissueState& state) const;
+
+    /// Moves points, polarities and the box by one step from the last `forces`, in sub-steps if it
+    /// is too violent to take at once; returns whether it was. Throws `SimulationError`, and
+    /// changes nothing, if even those fail.
+    bool advance(TissueState& state, double time, double dt, const Stream& noise, Events& events);
 
 private:
     /// Forces and torques at one configuration.
@@ -38,7 +49,7 @@ private:
     bool try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events);
     /// The same for an Euler step with `drive`, whose forces are used up. A trial has no `events`.
     bool apply(TissueState& state, Drive& drive, double dt, const Stream& noise, Events* events);
-    void substep(TissueState& state, double time, Stream noise, Events& events);
+    void substep(TissueState& state, double time, double dt, Stream noise, Events& events);
 
     /// The fastest point under the forces in `drive_`, and how its velocity or any other has
     /// changed.

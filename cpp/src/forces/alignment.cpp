@@ -24,11 +24,11 @@ protected:
     void turn_towards(const TissueState& tissue, const Headings& headings,
                       std::vector<double>& torques, Target target) const {
         const kernels::Values j = strength(tissue);
-        for (Index i = 0; i < tissue.points.size(); ++i) {
+        tissue.team.for_each(tissue.points.size(), [&](Index i) {
             if (tissue.points.is_cell(i)) {
                 torques[i] += value_at(j, tissue, i) * cross(headings.direction[i], target(i));
             }
-        }
+        });
     }
 
 private:
@@ -44,20 +44,31 @@ public:
                      std::vector<double>& torques) override {
         const Mesh& mesh = tissue.mesh;
         const kernels::Values j = strength(tissue);
-        for (Index h = 0; h < mesh.n_half_edges(); ++h) {
-            if (h < mesh.twins[h] && has_junction(tissue, h)) {
-                const Index a = mesh.from(h);
-                const Index b = mesh.to(h);
-                const Vec2 na = headings.direction[a];
-                const Vec2 nb = headings.direction[b];
-                const double sine = cross(na, nb) * (nematic_ ? 2.0 * dot(na, nb) : 1.0);
-                torques[a] += value_at(j, tissue, a) * sine;
-                torques[b] -= value_at(j, tissue, b) * sine;
+        is_junction_.resize(mesh.n_half_edges());
+        tissue.team.for_each(mesh.n_half_edges(), [&](Index h) {
+            if (h < mesh.twins[h]) {
+                is_junction_[h] = is_junction_[mesh.twins[h]] =
+                    static_cast<char>(has_junction(tissue, h));
             }
-        }
+        });
+        tissue.team.for_each(tissue.points.size(), [&](Index i) {
+            if (!tissue.points.is_cell(i)) {
+                return;
+            }
+            const Vec2 own = headings.direction[i];
+            double sum = 0.0;
+            mesh.for_each_corner(i, [&](Index h) {
+                const Vec2 other = headings.direction[mesh.to(h)];
+                if (is_junction_[Mesh::next(h)] != 0) {
+                    sum += cross(own, other) * (nematic_ ? 2.0 * dot(own, other) : 1.0);
+                }
+            });
+            torques[i] += value_at(j, tissue, i) * sum;
+        });
     }
 
 private:
+    std::vector<char> is_junction_;  ///< by half-edge
     bool nematic_;
 };
 

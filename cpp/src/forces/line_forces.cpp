@@ -1,5 +1,6 @@
 // The forces that act along boundary lines: tension, bending and pull.
 #include "avmcore/forces.hpp"
+#include "mesh/line_walk.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -13,17 +14,21 @@ struct Joint {
     [[nodiscard]] double turning_angle() const { return std::atan2(cross(in, out), dot(in, out)); }
 };
 
-template <class Visit>
-void for_each_joint(const TissueState& tissue, Visit visit) {
-    for (const Line& line : tissue.lines) {
-        tissue.for_each_ghost(line, [&](Index before, Index ghost, Index after) {
+class LineForce : public Force {
+protected:
+    template <class Visit>
+    void for_each_joint(const TissueState& tissue, Visit visit) {
+        walk_(tissue, [&](Index before, Index ghost, Index after, Index) {
             visit(Joint{before, ghost, after, tissue.delta(before, ghost),
                         tissue.delta(ghost, after)});
         });
     }
-}
 
-class TensionForce final : public Force {
+private:
+    LineWalk walk_;
+};
+
+class TensionForce final : public LineForce {
 public:
     explicit TensionForce(const BoundaryTension& tension)
         : stiffness_(checked("BoundaryTension: stiffness", tension.stiffness, Range::non_negative)),
@@ -33,7 +38,8 @@ public:
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
         for_each_joint(tissue, [&](const Joint& joint) {
-            const Vec2 pull = stiffness_ * (1.0 - rest_length_ / norm(joint.out)) * joint.out;
+            const double slack = rest_length_ > 0.0 ? rest_length_ / norm(joint.out) : 0.0;
+            const Vec2 pull = stiffness_ * (1.0 - slack) * joint.out;
             forces[joint.ghost] += pull;
             forces[joint.after] -= pull;
         });
@@ -52,7 +58,7 @@ private:
     double rest_length_;
 };
 
-class BendingForce final : public Force {
+class BendingForce final : public LineForce {
 public:
     explicit BendingForce(const BoundaryBending& bending)
         : stiffness_(
@@ -81,7 +87,7 @@ private:
     double stiffness_;
 };
 
-class PullForce final : public Force {
+class PullForce final : public LineForce {
 public:
     explicit PullForce(const BoundaryPull& pull)
         : force_(checked("BoundaryPull: force", pull.force, Range::finite)) {}

@@ -17,9 +17,11 @@ public:
                     std::vector<Vec2>& forces) override {
         if (!force_.is_zero()) {
             const Points& points = tissue.points;
-            kernels::table().add_along_polarity(points.size(), points.type.data(),
-                                                points.polarity.data(), force_.view(tissue),
-                                                forces.data());
+            const kernels::Values force = force_.view(tissue);
+            tissue.team.share(points.size(), [&](Span span) {
+                kernels::table().add_along_polarity(span, points.type.data(),
+                                                    points.polarity.data(), force, forces.data());
+            });
         }
     }
 

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <iterator>
+
 #include "avmcore/forces.hpp"
 #include "forces/phase_in.hpp"
 #include "support/pair_list.hpp"
@@ -85,11 +88,17 @@ private:
             return;
         }
         const std::vector<std::int32_t>& type = tissue.points.type;
-        for (const auto& [i, j] : pairs_.update(tissue.points.position, tissue.box)) {
+        const auto& near = pairs_.update(tissue.points.position, tissue.box, tissue.team);
+        const auto in_range = tissue.team.collect<PairList::Pair>(
+            static_cast<Index>(near.size()), [&](Span span, auto& list) {
+                std::copy_if(near.begin() + span.begin, near.begin() + span.end,
+                             std::back_inserter(list), [&](PairList::Pair pair) {
+                                 return norm2(tissue.delta(pair.first, pair.second)) <
+                                        range_ * range_;
+                             });
+            });
+        for (const auto& [i, j] : in_range) {
             const Vec2 along = tissue.delta(i, j);
-            if (norm2(along) >= range_ * range_) {
-                continue;
-            }
             const Contact contact{
                 strength(tissue, i, j) * pair_stiffness_(type[i], type[j]).value_or(stiffness_),
                 2.0 * pair_radius_(type[i], type[j]).value_or(radius_), norm(along)};

@@ -2,6 +2,7 @@
 #include "forces/phase_in.hpp"
 #include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
+#include "mesh/triangle_pass.hpp"
 #include "support/cell_values.hpp"
 #include "support/pair_values.hpp"
 
@@ -115,20 +116,33 @@ public:
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
-        find_loads(tissue);
-        unscaled_.assign(phase_in_ ? forces.size() : 0, Vec2{});
-        kernels::table().vertex_forces(kernels::view_of(tissue), loads_.data(),
-                                       pairs_.view(tissue, tension_.view(tissue)),
-                                       (phase_in_ ? unscaled_ : forces).data());
-        for (Index i = 0; phase_in_ && i < tissue.points.size(); ++i) {
-            forces[i] += strength_at(*phase_in_, tissue, i) * unscaled_[i];
+        const kernels::LoadInput input = load_input(tissue);
+        const kernels::PairInput pairs = pairs_.view(tissue, input.tension);
+        loads_.resize(forces.size());
+        unscaled_.resize(phase_in_ ? forces.size() : 0);
+        Vec2* sums = (phase_in_ ? unscaled_ : forces).data();
+        pass_over_triangles(
+            tissue,
+            [&](Span points) {
+                kernels::table().cell_loads(points, input, loads_.data());
+                if (phase_in_) {
+                    std::fill(sums + points.begin, sums + points.end, Vec2{});
+                }
+            },
+            [&](int, const kernels::MeshView& mesh) {
+                kernels::table().vertex_forces(mesh, loads_.data(), pairs, sums);
+            });
+        if (phase_in_) {
+            tissue.team.for_each(tissue.points.size(), [&](Index i) {
+                forces[i] += strength_at(*phase_in_, tissue, i) * unscaled_[i];
+            });
         }
     }
 
     double energy(const TissueState& tissue) override {
         const kernels::LoadInput in = load_input(tissue);
         long double sum = 0.0;
-        for (Index i = 0; i < in.n_points; ++i) {
+        for (Index i = 0; i < tissue.points.size(); ++i) {
             if (!tissue.points.is_cell(i)) {
                 continue;
             }
@@ -153,7 +167,8 @@ public:
     // tensions along the edges.
     void for_each_bond(const TissueState& tissue,
                        const std::function<void(const Bond&)>& visit) override {
-        find_loads(tissue);
+        loads_.resize(tissue.points.size());
+        kernels::table().cell_loads({0, tissue.points.size()}, load_input(tissue), loads_.data());
         const Mesh& mesh = tissue.mesh;
         const kernels::Values own = tension_.view(tissue);
         for (Index h = 0; h < mesh.n_half_edges(); ++h) {
@@ -167,8 +182,10 @@ public:
             p[k + 1] = p[k + 2] = loads_[cell].pressure;
             t[k + 1] = loads_[cell].tension + pairs_.excess(tissue, own, cell, mesh.to(h));
             t[k + 2] = loads_[cell].tension + pairs_.excess(tissue, own, cell, mesh.from(h));
-            const auto triangle = triangle_at(tissue, h / 3);
-            const auto force = triangle.forces(p, t);
+            const TriangleMeasures triangle(tissue, h / 3);
+            const auto force = kernels::corner_forces(
+                triangle.edge, triangle.length2,
+                kernels::inverses(triangle.twice_area, triangle.length), p, t);
             for (int e = 0; e < 3; ++e) {
                 const auto other = triangle.edge[e + 2];
                 const double tension =
@@ -184,19 +201,13 @@ public:
 private:
     [[nodiscard]] kernels::LoadInput load_input(const TissueState& tissue) const {
         const Points& points = tissue.points;
-        return {points.size(),
-                points.type.data(),
+        return {points.type.data(),
                 points.shape.data(),
                 points.target_area.data(),
                 area_modulus_.view(tissue),
                 perimeter_modulus_.view(tissue),
                 tension_.view(tissue),
                 by_shape_index_};
-    }
-
-    void find_loads(const TissueState& tissue) {
-        loads_.resize(tissue.points.size());
-        kernels::table().cell_loads(load_input(tissue), loads_.data());
     }
 
     CellValues area_modulus_;

@@ -31,9 +31,8 @@ public:
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
-        for (Index i = 0; i < tissue.points.size(); ++i) {
-            forces[i] += stiffness_ * way_out(tissue, i);
-        }
+        tissue.team.for_each(tissue.points.size(),
+                             [&](Index i) { forces[i] += stiffness_ * way_out(tissue, i); });
     }
 
     double energy(const TissueState& tissue) override {

@@ -102,17 +102,56 @@ inline Pairs unzip(Real a, Real b) { return {low(a, b), high(a, b)}; }
 inline Pairs zip(Real x, Real y) { return unzip(x, y); }
 #endif
 
-/// Calls `body(first, count)` for each batch of `n` items. `count` is `lanes`, as a constant, for
-/// all but a short last batch.
+/// Calls `body(first, count)` for each batch of a span. `count` is `lanes`, as a constant, for all
+/// but a short last batch.
 template <class Body>
-void for_each_batch(Index n, Body body) {
-    Index first = 0;
-    for (; first + lanes <= n; first += lanes) {
+void for_each_batch(Span span, Body body) {
+    Index first = span.begin;
+    for (; first + lanes <= span.end; first += lanes) {
         body(first, lanes);
     }
-    if (first < n) {
-        body(first, n - first);
+    if (first < span.end) {
+        body(first, span.end - first);
     }
+}
+
+/// A long formula is a chain of operations that each wait for the last. Cut into stages, each a
+/// loop over a block of this many batches, several chains run at once.
+inline constexpr int block_batches = 16;
+inline constexpr Index block_size = block_batches * lanes;
+
+template <class Body>
+void for_each_block(Span span, Body body) {
+    for (Index first = span.begin; first < span.end; first += block_size) {
+        body(Span{first, span.end - first < block_size ? span.end : first + block_size});
+    }
+}
+
+/// What one stage leaves for the next: a value for each batch of a block.
+template <class T>
+struct Staged {
+    explicit Staged(Span block) : first(block.begin) {}
+    /// For the batch that starts at `i`. Counting in bytes spares a division.
+    T& operator[](Index i) {
+        return *reinterpret_cast<T*>(reinterpret_cast<char*>(values) +
+                                     std::ptrdiff_t{i - first} * (sizeof(T) / lanes));
+    }
+
+    Index first;
+    T values[block_batches];
+};
+
+/// `to = from`, a register at a time. Compilers copy whole structs through memory.
+inline void keep(Real& to, Real from) { to = from; }
+inline void keep(Pairs& to, const Pairs& from) {
+    to.x = from.x;
+    to.y = from.y;
+}
+template <class T>
+void keep(Three<T>& to, const Three<T>& from) {
+    keep(to[0], from[0]);
+    keep(to[1], from[1]);
+    keep(to[2], from[2]);
 }
 
 /// Lanes past `count` are zero.
@@ -125,13 +164,6 @@ Batch load(const Item* from, int count) {
 
 inline void store(double* to, Real batch, int count) {
     __builtin_memcpy(to, &batch, count * sizeof(double));
-}
-
-/// `batch` with the lanes past `count` set to zero.
-inline Real first_lanes(Real batch, int count) {
-    double values[lanes];
-    store(values, batch, lanes);
-    return load(values, count);
 }
 
 /// Loads consecutive structs of two doubles.
@@ -169,20 +201,26 @@ Real gather(Get get, int count) {
     return batch;
 }
 
-/// Lane l is the struct of two doubles `items[indices[3 * l]]`; short batches as in `gather`.
-template <class Item>
-Pairs gather_corner(const Item* items, const Index* indices, int count) {
+/// A slot times the size of two doubles: an address then takes no arithmetic.
+using Offset = std::uint32_t;
+inline Offset offset_of(Index slot) { return static_cast<Offset>(slot) * sizeof(Two); }
+
+/// Lane l is the struct of two doubles at `offsets[3 * l]`; short batches as in `gather`.
+inline Pairs gather_corner(const void* items, const Offset* offsets, int count) {
     const auto get = [&](std::ptrdiff_t l) {
-        return cast_bits<Two>(items[indices[l < count ? 3 * l : 0]]);
+        return load<Two>(static_cast<const char*>(items) + offsets[l < count ? 3 * l : 0],
+                         sizeof(Two));
     };
     const Real even = join(get);
     const Real odd = join([&](int l) { return get(l + 1); });
     return {low(even, odd), high(even, odd)};
 }
 
-/// Adds each triangle's three values to `items` at its corners, triangle after triangle.
-template <class Item>
-void scatter_corners(Item* items, const Index* corners, const Three<Pairs>& values, int count) {
+/// Adds each triangle's three values to the structs of two doubles at its corners, triangle after
+/// triangle, wherever `wanted(offset)`.
+template <class Wanted>
+void scatter_corners(void* items, const Offset* offsets, const Three<Pairs>& values, int count,
+                     Wanted wanted) {
     alignas(Real) Two staged[3][2][lanes / 2];
     for (int k = 0; k < 3; ++k) {
         const Real even = low(values[k].x, values[k].y);
@@ -195,9 +233,11 @@ void scatter_corners(Item* items, const Index* corners, const Three<Pairs>& valu
     for (int l = 0; l < count; ++l) {
 #pragma GCC unroll 3
         for (int k = 0; k < 3; ++k) {
-            Item& item = items[corners[3 * l + k]];
-            const Two sum = cast_bits<Two>(item) + staged[k][l % 2][l / 2];
-            __builtin_memcpy(static_cast<void*>(&item), &sum, sizeof(Two));
+            if (const Offset offset = offsets[3 * l + k]; wanted(offset)) {
+                char* item = static_cast<char*>(items) + offset;
+                const Two sum = load<Two>(item, sizeof(Two)) + staged[k][l % 2][l / 2];
+                __builtin_memcpy(item, &sum, sizeof(Two));
+            }
         }
     }
 }

@@ -5,7 +5,7 @@
 namespace avmcore::kernels::AVMCORE_LEVEL {
 
 extern const Table compiled;
-const Table compiled{measure, cell_loads,     vertex_forces, add_along_polarity,
+const Table compiled{measure, cell_loads,     vertex_forces, find_shared, add_along_polarity,
                      advance, find_displaced, uniforms};
 
 }  // namespace avmcore::kernels::AVMCORE_LEVEL

@@ -64,15 +64,6 @@ const Level& chosen() {
 
 const Table& table() { return *chosen().table; }
 
-MeshView view_of(const TissueState& state) {
-    return {state.mesh.n_triangles(),
-            state.mesh.corners.data(),
-            state.mesh.twins.data(),
-            state.points.position.data(),
-            state.box,
-            {state.box.lx(), state.box.ly()}};
-}
-
 }  // namespace kernels
 
 std::vector<std::string> simd_levels() {

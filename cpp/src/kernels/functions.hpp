@@ -64,16 +64,26 @@ inline Real logarithm(Real x) {
     return exponent * 0.69314718055994530942 + s * polynomial(s * s, series);
 }
 
-/// Two independent standard normal numbers from two random words (Box and Muller).
-inline Pairs normals(Bits first, Bits second) {
-    const Real radius = root(-2.0 * logarithm((to_real(first) + 0.5) * 0x1p-32));
-    const Pairs direction = cos_sin((to_real(second) + 0.5) * (2.0 * pi * 0x1p-32));
-    return {radius * direction.x, radius * direction.y};
+/// Two independent standard normal numbers for each point of a block, from the two random words
+/// `words(i)` (Box and Muller).
+template <class Words>
+void draw_normals(Span block, Words words, Staged<Pairs>& normals) {
+    Staged<Real> log(block);
+    for_each_batch(
+        block, [&](Index i, int) { log[i] = logarithm((to_real(words(i).x) + 0.5) * 0x1p-32); });
+    for_each_batch(block, [&](Index i, int) {
+        const Real radius = root(-2.0 * log[i]);
+        const Pairs direction = cos_sin((to_real(words(i).y) + 0.5) * (2.0 * pi * 0x1p-32));
+        normals[i] = {radius * direction.x, radius * direction.y};
+    });
 }
 
-inline RandomWords<Bits> random_batch(const Stream& stream, const Id* id, int count) {
-    return philox(stream, load<Bits>(id, count),
-                  [](Bits a, std::uint32_t b) { return multiply32(a, b); });
+inline void draw_words(Span block, const Stream& stream, const Id* id,
+                       Staged<RandomWords<Bits>>& words) {
+    for_each_batch(block, [&](Index i, int count) {
+        words[i] = philox(stream, load<Bits>(id + i, count),
+                          [](Bits a, std::uint32_t b) { return multiply32(a, b); });
+    });
 }
 
 }  // namespace avmcore::kernels::AVMCORE_LEVEL

@@ -1,10 +1,13 @@
 // The vectorised loops, and the table through which the rest of the core reaches them.
 //
 // Each kernel is written once and compiled for every vector width. All widths give the same bits:
-// nothing is fused or reassociated, and sums are taken in the order of the triangles.
+// nothing is fused or reassociated, and sums are taken in the order of the triangles. Each works on
+// a span, so that threads can share a loop.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <vector>
 
 #include "avmcore/state.hpp"
 #include "support/random.hpp"
@@ -23,17 +26,20 @@ struct Values {
     const double* by_slot = nullptr;
 };
 
+/// Some consecutive triangles, and the points that a kernel may add to.
 struct MeshView {
-    Index n_triangles;
+    Span triangles;
     const Index* corners;
-    const Index* twins;
+    const Index* twins;  ///< null if no edge is to be tested
     const Vec2* position;
     Box box;
     Vec2 period;  ///< (lx, ly), or zero in the open plane
+    Span owned;
+    const Index*
+        shared;  ///< those with a corner that is not owned, ascending; then `triangles.end`
 };
 
 struct Measurement {
-    double area = 0.0;      ///< of all triangles; its last bits depend on the width
     Index n_suspects = 0;   ///< edges that may not be Delaunay, and obtuse boundary edges
     bool inverted = false;  ///< some triangle is flat, clockwise or not finite
     bool tight = false;     ///< some edge spans a quarter of the periodic box
@@ -46,7 +52,6 @@ struct Load {
 };
 
 struct LoadInput {
-    Index n_points;
     const std::int32_t* type;
     const Shape* shape;
     const double* target_area;
@@ -66,7 +71,6 @@ struct PairInput {
 };
 
 struct MotionInput {
-    Index n_points;
     const std::int32_t* type;
     const std::int32_t* pinned;
     const Id* id;
@@ -91,26 +95,38 @@ struct Table {
     /// Adds each triangle's share to its corners' `shape`. `suspects` has room for an entry per
     /// triangle.
     Measurement (*measure)(const MeshView& mesh, Shape* shape, Index* suspects);
-    void (*cell_loads)(const LoadInput& input, Load* loads);
+    void (*cell_loads)(Span points, const LoadInput& input, Load* loads);
     /// Adds the forces of the vertex model to `force`.
     void (*vertex_forces)(const MeshView& mesh, const Load* loads, const PairInput& pairs,
                           Vec2* force);
+    /// Lists the triangles with a corner outside `owned`; returns how many.
+    Index (*find_shared)(Span triangles, const Index* corners, Span owned, Index* shared);
     /// Adds `strength * (cos polarity, sin polarity)` to `out`.
-    void (*add_along_polarity)(Index n_points, const std::int32_t* type, const double* polarity,
+    void (*add_along_polarity)(Span points, const std::int32_t* type, const double* polarity,
                                const Values& strength, Vec2* out);
     /// One Euler-Maruyama step. Returns whether every drift is below `sqrt(limit2)` and every
     /// polarity below `largest_angle`.
-    bool (*advance)(const MotionInput& input, double limit2, const MotionOutput& output);
+    bool (*advance)(Span points, const MotionInput& input, double limit2,
+                    const MotionOutput& output);
     /// Lists the slots that are further than `sqrt(limit2)` from `reference`; returns how many.
-    Index (*find_displaced)(Index n_points, const Vec2* position, const Vec2* reference,
-                            double limit2, Index* slots);
+    Index (*find_displaced)(Span points, const Vec2* position, const Vec2* reference, double limit2,
+                            Index* slots);
     /// `out[i] = uniform(stream, id[i])`.
-    void (*uniforms)(Index n_points, const Id* id, const Stream& stream, double* out);
+    void (*uniforms)(Span points, const Id* id, const Stream& stream, double* out);
 };
 
 /// The kernels for `simd_level()`.
 const Table& table();
 
-MeshView view_of(const TissueState& state);
+/// Adds to `list` what `kernel(block, found)` lists in a span, a block at a time.
+template <class Kernel>
+void append_found(std::vector<Index>& list, Span span, Kernel kernel) {
+    constexpr Index most = 2048;
+    Index found[most];
+    for (Index first = span.begin; first < span.end; first += most) {
+        const Index count = kernel(Span{first, std::min(first + most, span.end)}, found);
+        list.insert(list.end(), found, found + count);
+    }
+}
 
 }  // namespace avmcore::kernels

@@ -37,9 +37,9 @@ struct PointBatch {
     }
 };
 
-[[gnu::flatten]] inline void cell_loads(const LoadInput& input, Load* loads) {
+[[gnu::flatten]] inline void cell_loads(Span points, const LoadInput& input, Load* loads) {
     const LoadInput in = input;
-    for_each_batch(in.n_points, [&](Index i, int count) {
+    for_each_batch(points, [&](Index i, int count) {
         const PointBatch value(in.type, i, count);
         const Pairs shape = load_pairs(in.shape + i, count);
         const Real target = load(in.target_area + i, count);
@@ -51,10 +51,10 @@ struct PointBatch {
     });
 }
 
-[[gnu::flatten]] inline void add_along_polarity(Index n_points, const std::int32_t* type,
+[[gnu::flatten]] inline void add_along_polarity(Span points, const std::int32_t* type,
                                                 const double* polarity, const Values& strength,
                                                 Vec2* out) {
-    for_each_batch(n_points, [&](Index i, int count) {
+    for_each_batch(points, [&](Index i, int count) {
         const Real size = PointBatch(type, i, count)(strength);
         const Pairs n = cos_sin(load(polarity + i, count));
         const Pairs sum = load_pairs(out + i, count);
@@ -62,7 +62,7 @@ struct PointBatch {
     });
 }
 
-[[gnu::flatten]] inline bool advance(const MotionInput& input, double limit2,
+[[gnu::flatten]] inline bool advance(Span points, const MotionInput& input, double limit2,
                                      const MotionOutput& output) {
     const MotionInput in = input;
     const MotionOutput out = output;
@@ -76,46 +76,57 @@ struct PointBatch {
     const Pairs shakes = shared(in.diffusion, spread);
     const Pairs spins = shared(in.rotational_diffusion, spread);
     Mask sound = ~Mask{};
-    for_each_batch(in.n_points, [&](Index i, int count) {
-        const PointBatch value(in.type, i, count);
-        const Mask pinned = is_nonzero(in.pinned + i, count);
-        const Real mobility = pinned ? Real{} : value(in.friction, inverse, mobilities);
-        const Pairs force = load_pairs(in.force + i, count);
-        const Pairs velocity{mobility * force.x, mobility * force.y};
-        Pairs step{in.dt * velocity.x, in.dt * velocity.y};
-        sound &= step.x * step.x + step.y * step.y < limit2;
-
-        Real angle = load(in.polarity + i, count);
-        if (in.torque != nullptr) {
-            angle += in.dt * value(in.rotational_friction, inverse, turnabilities) *
-                     load(in.torque + i, count);
-        }
+    for_each_block(points, [&](Span block) {
+        Staged<Pairs> kick(block);
+        Staged<Pairs> turn(block);
         if (in.shakes || in.spins) {
-            const RandomWords<Bits> words = random_batch(in.noise, in.id + i, count);
+            Staged<RandomWords<Bits>> words(block);
+            draw_words(block, in.noise, in.id, words);
             if (in.shakes) {
-                const Real size = pinned ? Real{} : value(in.diffusion, spread, shakes);
-                const Pairs kick = normals(words.a, words.b);
-                step = {step.x + size * kick.x, step.y + size * kick.y};
+                draw_normals(
+                    block, [&](Index i) { return Pair<Bits>{words[i].a, words[i].b}; }, kick);
             }
             if (in.spins) {
-                angle +=
-                    value(in.rotational_diffusion, spread, spins) * normals(words.c, words.d).x;
+                draw_normals(
+                    block, [&](Index i) { return Pair<Bits>{words[i].c, words[i].d}; }, turn);
             }
         }
-        sound &= angle * angle < largest_angle * largest_angle;
+        for_each_batch(block, [&](Index i, int count) {
+            const PointBatch value(in.type, i, count);
+            const Mask pinned = is_nonzero(in.pinned + i, count);
+            const Real mobility = pinned ? Real{} : value(in.friction, inverse, mobilities);
+            const Pairs force = load_pairs(in.force + i, count);
+            const Pairs velocity{mobility * force.x, mobility * force.y};
+            Pairs step{in.dt * velocity.x, in.dt * velocity.y};
+            sound &= step.x * step.x + step.y * step.y < limit2;
 
-        const Pairs position = load_pairs(in.position + i, count);
-        store_pairs(out.position + i, {position.x + step.x, position.y + step.y}, count);
-        store_pairs(out.velocity + i, velocity, count);
-        store(out.polarity + i, angle, count);
+            Real angle = load(in.polarity + i, count);
+            if (in.torque != nullptr) {
+                angle += in.dt * value(in.rotational_friction, inverse, turnabilities) *
+                         load(in.torque + i, count);
+            }
+            if (in.shakes) {
+                const Real size = pinned ? Real{} : value(in.diffusion, spread, shakes);
+                step = {step.x + size * kick[i].x, step.y + size * kick[i].y};
+            }
+            if (in.spins) {
+                angle += value(in.rotational_diffusion, spread, spins) * turn[i].x;
+            }
+            sound &= angle * angle < largest_angle * largest_angle;
+
+            const Pairs position = load_pairs(in.position + i, count);
+            store_pairs(out.position + i, {position.x + step.x, position.y + step.y}, count);
+            store_pairs(out.velocity + i, velocity, count);
+            store(out.polarity + i, angle, count);
+        });
     });
     return bit_mask(~sound) == 0;
 }
 
-[[gnu::flatten]] inline Index find_displaced(Index n_points, const Vec2* position,
+[[gnu::flatten]] inline Index find_displaced(Span points, const Vec2* position,
                                              const Vec2* reference, double limit2, Index* slots) {
     Index found = 0;
-    for_each_batch(n_points, [&](Index i, int count) {
+    for_each_batch(points, [&](Index i, int count) {
         const Pairs now = load_pairs(position + i, count);
         const Pairs then = load_pairs(reference + i, count);
         const Pairs d{now.x - then.x, now.y - then.y};
@@ -124,11 +135,14 @@ struct PointBatch {
     return found;
 }
 
-[[gnu::flatten]] inline void uniforms(Index n_points, const Id* id, const Stream& stream,
+[[gnu::flatten]] inline void uniforms(Span points, const Id* id, const Stream& stream,
                                       double* out) {
-    for_each_batch(n_points, [&](Index i, int count) {
-        const RandomWords<Bits> words = random_batch(stream, id + i, count);
-        store(out + i, to_real((words.a << 20U) | (words.b >> 12U)) * 0x1p-52, count);
+    for_each_block(points, [&](Span block) {
+        Staged<RandomWords<Bits>> words(block);
+        draw_words(block, stream, id, words);
+        for_each_batch(block, [&](Index i, int count) {
+            store(out + i, to_real((words[i].a << 20U) | (words[i].b >> 12U)) * 0x1p-52, count);
+        });
     });
 }
 

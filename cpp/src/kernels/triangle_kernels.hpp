@@ -5,29 +5,86 @@
 
 namespace avmcore::kernels::AVMCORE_LEVEL {
 
-inline Three<Pairs> gather_edges(const MeshView& mesh, const Index* corners, int count) {
-    const auto r =
-        for_three([&](int k) { return gather_corner(mesh.position, corners + k, count); });
-    return for_three([&](int k) {
-        Pairs edge{r[k + 2].x - r[k + 1].x, r[k + 2].y - r[k + 1].y};
-        if (mesh.period.x > 0.0) {
-            mesh.box.shorten(edge.x, edge.y);
-        }
-        return edge;
-    });
-}
-
-inline Triangle<Real> gather_triangle(const MeshView& mesh, const Index* corners, int count) {
-    return {gather_edges(mesh, corners, count), [](Real a) { return root(a); }};
-}
-
 inline Real larger(Real a, Real b) { return a > b ? a : b; }
 inline Real smaller(Real a, Real b) { return a < b ? a : b; }
+inline Three<Real> roots(const Three<Real>& a) {
+    return for_three([&](int k) { return root(a[k]); });
+}
+
+/// Reads triangles and adds to their corners.
+class TriangleReader {
+public:
+    explicit TriangleReader(const MeshView& view)
+        : mesh(view),  // a copy cannot alias the output
+          quarter_{broadcast(0.0625 * view.period.x * view.period.x),
+                   broadcast(0.0625 * view.period.y * view.period.y)} {}
+
+    MeshView mesh;
+    bool tight = false;  ///< some edge has spanned a quarter of the periodic box
+
+    [[nodiscard]] const Index* corners(Index triangle) const {
+        return mesh.corners + std::ptrdiff_t{3} * triangle;
+    }
+
+    /// Makes a block of at most `block_size` triangles the one to be read.
+    void open(Span block) {
+        first_ = block.begin;
+        const Index* slots = corners(block.begin);
+        for (Index h = 0; h < 3 * (block.end - block.begin); ++h) {
+            offsets_[h] = offset_of(slots[h]);
+        }
+    }
+
+    [[nodiscard]] const Offset* offsets(Index triangle) const {
+        const Offset* found = offsets_ + std::ptrdiff_t{3} * (triangle - first_);
+        asm("" : "+r"(found));  // or each of its entries gets a counter of its own
+        return found;
+    }
+
+    Three<Pairs> edges(const Offset* corners, int count) {
+        const auto r =
+            for_three([&](int k) { return gather_corner(mesh.position, corners + k, count); });
+        auto e = for_three(
+            [&](int k) { return Pairs{r[k + 2].x - r[k + 1].x, r[k + 2].y - r[k + 1].y}; });
+        if (mesh.period.x > 0.0 && __builtin_expect(any_is_long(e), 0)) {
+            for (Pairs& edge : e.at) {
+                mesh.box.shorten(edge.x, edge.y);
+            }
+            tight = tight || any_is_long(e);
+        }
+        return e;
+    }
+
+    /// Batches must come in ascending order.
+    void add_to_corners(void* items, Index first, const Three<Pairs>& values, int count) {
+        if (__builtin_expect(*mesh.shared >= first + count, 1)) {
+            scatter_corners(items, offsets(first), values, count, [](Offset) { return true; });
+            return;
+        }
+        while (*mesh.shared < first + count) {
+            ++mesh.shared;
+        }
+        scatter_corners(items, offsets(first), values, count, [&](Offset offset) {
+            return offset >= offset_of(mesh.owned.begin) && offset < offset_of(mesh.owned.end);
+        });
+    }
+
+private:
+    [[nodiscard]] bool any_is_long(const Three<Pairs>& e) const {
+        const Real x2 = larger(larger(e[0].x * e[0].x, e[1].x * e[1].x), e[2].x * e[2].x);
+        const Real y2 = larger(larger(e[0].y * e[0].y, e[1].y * e[1].y), e[2].y * e[2].y);
+        return bit_mask((x2 > quarter_.x) | (y2 > quarter_.y)) != 0;
+    }
+
+    Pairs quarter_;  ///< the squares of a quarter of the box's sides
+    Index first_ = 0;
+    Offset offsets_[3 * block_size];
+};
 
 /// An edge can fail the Delaunay test only if one of the two angles that face it is obtuse, and
 /// few are. So `measure` notes the obtuse corners of a block, and only those look across the edge.
 struct ObtuseCorners {
-    static constexpr Index block = 256;
+    static constexpr Index block = block_size;
 
     Index size = 0;
     Index triangle[block];  ///< counted from the start of the block
@@ -50,9 +107,10 @@ struct ObtuseCorners {
     }
 
     /// Appends the half-edges that fail the test or lie on a line; returns the new length.
-    Index test(const MeshView& mesh, Index first, Index* suspects, Index n_suspects) const {
+    Index test(TriangleReader& reader, Index first, Index* suspects, Index n_suspects) const {
+        const MeshView& mesh = reader.mesh;
         Index edge[block];
-        Index across[3 * block];  // the triangle beyond, from its far corner
+        Offset across[3 * block];  // the triangle beyond, from its far corner
         double own_cot[block];
         Index n = 0;
         for (Index i = 0; i < size; ++i) {
@@ -64,16 +122,16 @@ struct ObtuseCorners {
             }
             const unsigned k = static_cast<unsigned>(twin) % 3U;
             const Index* corners = mesh.corners + (twin - k);
-            Index* row = across + std::ptrdiff_t{3} * n;
-            row[0] = corners[k];
-            row[1] = corners[(1U << k) & 3U];                    // (k + 1) % 3
-            row[2] = corners[(2U >> k) + (k >> 1U) - (k & 1U)];  // (k + 2) % 3
+            Offset* row = across + std::ptrdiff_t{3} * n;
+            row[0] = offset_of(corners[k]);
+            row[1] = offset_of(corners[(1U << k) & 3U]);                    // (k + 1) % 3
+            row[2] = offset_of(corners[(2U >> k) + (k >> 1U) - (k & 1U)]);  // (k + 2) % 3
             own_cot[n] = cot[triangle[i]];
             edge[n++] = h;
         }
         const Index before = n_suspects;
-        for_each_batch(n, [&](Index i, int count) {
-            const auto e = gather_edges(mesh, across + std::ptrdiff_t{3} * i, count);
+        for_each_batch({0, n}, [&](Index i, int count) {
+            const auto e = reader.edges(across + std::ptrdiff_t{3} * i, count);
             const Real twice_area = e[1].x * e[2].y - e[1].y * e[2].x;
             const Real dot = e[1].x * e[2].x + e[1].y * e[2].y;
             n_suspects = append_lanes(load(own_cot + i, count) * twice_area < dot, i, count,
@@ -86,41 +144,27 @@ struct ObtuseCorners {
     }
 };
 
-[[gnu::flatten]] inline Measurement measure(const MeshView& view, Shape* shape, Index* suspects) {
-    const MeshView mesh = view;  // a local copy cannot alias the output
+[[gnu::flatten]] inline Measurement measure(const MeshView& mesh, Shape* shape, Index* suspects) {
+    TriangleReader reader(mesh);
     Measurement result{};
     Mask upright = ~Mask{};
-    Pairs longest{};
-    Real twice_area{};
-    ObtuseCorners obtuse;
-    for (Index first = 0; first < mesh.n_triangles; first += ObtuseCorners::block) {
-        const Index left = mesh.n_triangles - first;
-        obtuse.size = 0;
-        for_each_batch(
-            left < ObtuseCorners::block ? left : ObtuseCorners::block, [&](Index i, int count) {
-                const Index* corners = mesh.corners + std::ptrdiff_t{3} * (first + i);
-                const Triangle<Real> triangle = gather_triangle(mesh, corners, count);
-                const Three<Real> cot = triangle.cotangents();
-                scatter_corners(shape, corners, triangle.shares(cot), count);
-                obtuse.note(i, cot, count);
-                upright &= triangle.twice_area > 0.0;
-                twice_area +=
-                    count == lanes ? triangle.twice_area : first_lanes(triangle.twice_area, count);
-                if (mesh.period.x > 0.0) {
-                    for (const Pairs& edge : triangle.edge.at) {
-                        longest = {larger(longest.x, edge.x * edge.x),
-                                   larger(longest.y, edge.y * edge.y)};
-                    }
-                }
-            });
-        result.n_suspects = obtuse.test(mesh, first, suspects, result.n_suspects);
-    }
-    for (int l = 0; l < lanes; ++l) {
-        result.area += 0.5 * twice_area[l];
-    }
+    for_each_block(mesh.triangles, [&](Span block) {
+        reader.open(block);
+        ObtuseCorners obtuse;
+        for_each_batch(block, [&](Index i, int count) {
+            const auto e = reader.edges(reader.offsets(i), count);
+            const auto length2 = squared_lengths(e);
+            const auto cot = cotangents(e, 1.0 / twice_area(e));
+            upright &= twice_area(e) > 0.0;
+            reader.add_to_corners(shape, i, shares(length2, roots(length2), cot), count);
+            obtuse.note(i - block.begin, cot, count);
+        });
+        if (mesh.twins != nullptr) {
+            result.n_suspects = obtuse.test(reader, block.begin, suspects, result.n_suspects);
+        }
+    });
     result.inverted = bit_mask(~upright) != 0;
-    result.tight = bit_mask((16.0 * longest.x > mesh.period.x * mesh.period.x) |
-                            (16.0 * longest.y > mesh.period.y * mesh.period.y)) != 0;
+    result.tight = reader.tight;
     return result;
 }
 
@@ -143,20 +187,70 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
                count);
 }
 
-[[gnu::flatten]] inline void vertex_forces(const MeshView& view, const Load* loads,
+[[gnu::flatten]] inline void vertex_forces(const MeshView& mesh, const Load* loads,
                                            const PairInput& pairs, Vec2* force) {
-    const MeshView mesh = view;
-    for_each_batch(mesh.n_triangles, [&](Index first, int count) {
-        const Index* corners = mesh.corners + std::ptrdiff_t{3} * first;
-        const Triangle<Real> triangle = gather_triangle(mesh, corners, count);
-        const auto at = for_three([&](int k) { return gather_corner(loads, corners + k, count); });
-        const auto p = for_three([&](int k) { return at[k + 1].x + at[k + 2].x; });
-        auto t = for_three([&](int k) { return at[k + 1].y + at[k + 2].y; });
+    TriangleReader reader(mesh);
+    for_each_block(mesh.triangles, [&](Span block) {
+        reader.open(block);
+        Staged<Edges<Real>> edges(block);
+        Staged<Three<Real>> length2(block);
+        Staged<Three<Real>> length(block);
+        Staged<Inverses<Real>> inverse(block);
+        Staged<Three<Real>> p(block);
+        Staged<Three<Real>> t(block);
+        for_each_batch(block, [&](Index i, int count) {
+            const auto e = reader.edges(reader.offsets(i), count);
+            const auto squares = squared_lengths(e);
+            keep(edges[i], e);
+            keep(length2[i], squares);
+            keep(length[i], roots(squares));
+        });
+        for_each_batch(block, [&](Index i, int count) {
+            const auto found = inverses(twice_area(edges[i]), length[i]);
+            keep(inverse[i].area, found.area);
+            keep(inverse[i].double_length, found.double_length);
+            const Offset* offsets = reader.offsets(i);
+            const auto at =
+                for_three([&](int k) { return gather_corner(loads, offsets + k, count); });
+            keep(p[i], for_three([&](int k) { return at[k + 1].x + at[k + 2].x; }));
+            keep(t[i], for_three([&](int k) { return at[k + 1].y + at[k + 2].y; }));
+        });
         if (pairs.extra != nullptr) {
-            t = for_three([&](int k) { return t[k] + pair_tension(pairs, corners, k, count); });
+            for_each_batch(block, [&](Index i, int count) {
+                keep(t[i], for_three([&](int k) {
+                         return t[i][k] + pair_tension(pairs, reader.corners(i), k, count);
+                     }));
+            });
         }
-        scatter_corners(force, corners, triangle.forces(p, t), count);
+        for_each_batch(block, [&](Index i, int count) {
+            reader.add_to_corners(
+                force, i, corner_forces(edges[i], length2[i], inverse[i], p[i], t[i]), count);
+        });
     });
+}
+
+inline Index find_shared(Span triangles, const Index* corners, Span owned, Index* shared) {
+    constexpr Index group = 16;
+    // The sign bit is set if some corner lies outside.
+    const auto any_outside = [&](Index first, Index count) {
+        Index signs = 0;
+        for (Index h = 0; h < 3 * count; ++h) {
+            const Index corner = corners[std::ptrdiff_t{3} * first + h];
+            signs |= (corner - owned.begin) | (owned.end - 1 - corner);
+        }
+        return signs < 0;
+    };
+    Index found = 0;
+    for (Index first = triangles.begin; first < triangles.end; first += group) {
+        if (first + group <= triangles.end && !any_outside(first, group)) {
+            continue;
+        }
+        for (Index t = first; t < first + group && t < triangles.end; ++t) {
+            shared[found] = t;
+            found += static_cast<Index>(any_outside(t, 1));
+        }
+    }
+    return found;
 }
 
 }  // namespace avmcore::kernels::AVMCORE_LEVEL

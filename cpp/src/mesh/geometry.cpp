@@ -4,18 +4,19 @@
 #include <memory>
 #include <utility>
 
-#include "kernels/kernels.hpp"
+#include "mesh/triangle_pass.hpp"
 
 namespace avmcore {
 
-kernels::Triangle<double> triangle_at(const TissueState& state, Index triangle) {
-    const auto edges = kernels::for_three([&](int k) {
-        const Index h = 3 * triangle + k;
-        const Vec2 edge = state.delta(state.mesh.from(h), state.mesh.to(h));
-        return kernels::Pair<double>{edge.x, edge.y};
-    });
-    return {edges, [](double x) { return std::sqrt(x); }};
-}
+TriangleMeasures::TriangleMeasures(const TissueState& state, Index triangle)
+    : edge(kernels::for_three([&](int k) {
+          const Vec2 e =
+              state.delta(state.mesh.from(3 * triangle + k), state.mesh.to(3 * triangle + k));
+          return kernels::Pair<double>{e.x, e.y};
+      })),
+      length2(kernels::squared_lengths(edge)),
+      length(kernels::for_three([&](int k) { return std::sqrt(length2[k]); })),
+      twice_area(kernels::twice_area(edge)) {}
 
 namespace {
 
@@ -70,20 +71,41 @@ Vec2 long_axis(const TissueState& state, Index cell) {
 }
 
 Survey measure(TissueState& state) {
-    std::vector<Shape>& shape = state.points.shape;
-    std::fill(shape.begin(), shape.end(), Shape{});
+    Shape* shape = state.points.shape.data();
     // Left uninitialised: only the few entries in use are ever touched.
     const std::unique_ptr<Index[]> suspects(new Index[state.mesh.n_triangles()]);
-    const kernels::Measurement found =
-        kernels::table().measure(kernels::view_of(state), shape.data(), suspects.get());
-    state.box_is_tight = found.tight;
+    std::vector<kernels::Measurement> found(state.team.size());
+    pass_over_triangles(
+        state, [&](Span points) { std::fill(shape + points.begin, shape + points.end, Shape{}); },
+        [&](int member, const kernels::MeshView& mesh) {
+            const auto result =
+                kernels::table().measure(mesh, shape, suspects.get() + mesh.triangles.begin);
+            if (mesh.twins != nullptr) {
+                found[member] = result;
+            }
+        });
 
-    return {{suspects.get(), suspects.get() + found.n_suspects}, found.area, found.inverted};
+    Survey survey;
+    state.box_is_tight = false;
+    for (int member = 0; member < state.team.size(); ++member) {
+        const Index* first =
+            suspects.get() + state.team.span(member, state.mesh.n_triangles()).begin;
+        survey.suspects.insert(survey.suspects.end(), first, first + found[member].n_suspects);
+        survey.inverted = survey.inverted || found[member].inverted;
+        state.box_is_tight = state.box_is_tight || found[member].tight;
+    }
+    // The order of the flips must depend on neither the vector width nor the threads.
+    std::sort(survey.suspects.begin(), survey.suspects.end());
+    return survey;
 }
 
-bool covers_box_once(const TissueState& state, const Survey& survey) {
+bool covers_box_once(const TissueState& state) {
     const double area = state.box.lx() * state.box.ly();
-    const double excess = survey.area - area;
+    double excess = -area;
+    for (Index t = 0; state.box.periodic() && t < state.mesh.n_triangles(); ++t) {
+        const Wedge wedge(state, 3 * t);
+        excess += 0.5 * cross(wedge.first, wedge.second);
+    }
     return !state.box.periodic() || (state.lines.empty() ? std::abs(excess) : excess) < 1e-6 * area;
 }
 
@@ -102,8 +124,9 @@ void measure_cell(TissueState& state, Index cell) {
     std::sort(corners.begin(), corners.end());  // the order in which the kernel sums
     Shape shape;
     for (const Index h : corners) {
-        const auto triangle = triangle_at(state, h / 3);
-        const auto share = triangle.shares(triangle.cotangents())[h % 3];
+        const TriangleMeasures triangle(state, h / 3);
+        const auto cot = kernels::cotangents(triangle.edge, 1.0 / triangle.twice_area);
+        const auto share = kernels::shares(triangle.length2, triangle.length, cot)[h % 3];
         shape.area += share.x;
         shape.perimeter += share.y;
     }

@@ -25,7 +25,13 @@ struct Wedge {
 };
 
 /// The triangle as the kernels see it, to the bit.
-kernels::Triangle<double> triangle_at(const TissueState& state, Index triangle);
+struct TriangleMeasures {
+    kernels::Edges<double> edge;
+    kernels::Three<double> length2, length;
+    double twice_area;
+
+    TriangleMeasures(const TissueState& state, Index triangle);
+};
 
 /// Whether the inner edge `h` passes the Delaunay test. Cocircular points pass either way.
 bool is_delaunay(const TissueState& state, Index h);
@@ -44,7 +50,6 @@ Vec2 long_axis(const TissueState& state, Index cell);
 /// What `measure` found.
 struct Survey {
     std::vector<Index> suspects;  ///< edges that may need a flip or a ghost
-    double area = 0.0;            ///< of all triangles
     bool inverted = false;
 };
 
@@ -53,7 +58,7 @@ Survey measure(TissueState& state);
 
 /// Whether upright triangles tile a periodic box once, not several times over. True in the open
 /// plane.
-bool covers_box_once(const TissueState& state, const Survey& survey);
+bool covers_box_once(const TissueState& state);
 
 void update_cell_size(TissueState& state);
 

@@ -186,7 +186,8 @@ void seed_periodic(TissueState& state) {
         const std::vector<Index>& twins = state.mesh.twins;
         const bool closed = state.mesh.n_triangles() == 2 * n &&
                             std::find(twins.begin(), twins.end(), none) == twins.end();
-        if (closed && find_bad_triangle(state) == none && covers_box_once(state, measure(state))) {
+        if (closed && find_bad_triangle(state) == none && covers_box_once(state)) {
+            measure(state);
             return;
         }
     }

@@ -23,7 +23,7 @@ double PairList::reach() const {
 }
 
 const std::vector<PairList::Pair>& PairList::update(const std::vector<Vec2>& positions,
-                                                    const Box& box) {
+                                                    const Box& box, const Team& team) {
     const auto n = static_cast<Index>(positions.size());
     const bool strained = !(box == box_);
     if (n > 2 * n_at_rebuild_ || box.periodic() != box_.periodic() ||
@@ -33,22 +33,24 @@ const std::vector<PairList::Pair>& PairList::update(const std::vector<Vec2>& pos
     }
     if (strained) {
         unstrained_.resize(n);
-        std::transform(positions.begin(), positions.end(), unstrained_.begin(),
-                       [&](Vec2 r) { return box.map_to(box_, r); });
+        team.for_each(n, [&](Index i) { unstrained_[i] = box.map_to(box_, positions[i]); });
     }
     const std::vector<Vec2>& now = strained ? unstrained_ : positions;
     const auto n_before = static_cast<Index>(reference_.size());
-    displaced_.resize(std::max(n, n_before));
-    Index n_displaced =
-        kernels::table().find_displaced(std::min(n, n_before), now.data(), reference_.data(),
-                                        0.25 * skin_ * skin_, displaced_.data());
+    auto displaced =
+        team.collect<Index>(std::min(n, n_before), [&](Span span, std::vector<Index>& list) {
+            kernels::append_found(list, span, [&](Span block, Index* found) {
+                return kernels::table().find_displaced(block, now.data(), reference_.data(),
+                                                       0.25 * skin_ * skin_, found);
+            });
+        });
     for (Index slot = std::min(n, n_before); slot < std::max(n, n_before); ++slot) {
-        displaced_[n_displaced++] = slot;
+        displaced.push_back(slot);
     }
-    if (n_displaced > n / 4) {
+    if (static_cast<Index>(displaced.size()) > n / 4) {
         rebuild(positions, box);
-    } else if (n_displaced > 0) {
-        mend(now, n_displaced);
+    } else if (!displaced.empty()) {
+        mend(now, displaced);
     }
     return pairs_;
 }
@@ -72,12 +74,11 @@ void PairList::rebuild(const std::vector<Vec2>& positions, const Box& box) {
     }
 }
 
-void PairList::mend(const std::vector<Vec2>& positions, Index n_displaced) {
+void PairList::mend(const std::vector<Vec2>& positions, const std::vector<Index>& displaced) {
     const auto n = static_cast<Index>(positions.size());
     const auto n_before = static_cast<Index>(reference_.size());
-    is_displaced_.resize(displaced_.size(), 0);
-    for (Index k = 0; k < n_displaced; ++k) {
-        const Index i = displaced_[k];
+    is_displaced_.resize(std::max(n, n_before), 0);
+    for (const Index i : displaced) {
         is_displaced_[i] = 1;
         if (i < n_before) {
             grid_.remove(i, reference_[i]);
@@ -91,8 +92,7 @@ void PairList::mend(const std::vector<Vec2>& positions, Index n_displaced) {
     const auto kept = static_cast<std::ptrdiff_t>(pairs_.size());
     const double reach2 = reach() * reach();
     reference_.resize(n);
-    for (Index k = 0; k < n_displaced; ++k) {
-        const Index i = displaced_[k];
+    for (const Index i : displaced) {
         is_displaced_[i] = 0;
         if (i >= n) {
             continue;

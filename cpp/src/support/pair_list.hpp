@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "avmcore/team.hpp"
 #include "support/point_grid.hpp"
 
 namespace avmcore {
@@ -19,11 +20,12 @@ public:
 
     PairList(double range, double skin) : range_(range), skin_(skin) {}
 
-    const std::vector<Pair>& update(const std::vector<Vec2>& positions, const Box& box);
+    const std::vector<Pair>& update(const std::vector<Vec2>& positions, const Box& box,
+                                    const Team& team = {});
 
 private:
     void rebuild(const std::vector<Vec2>& positions, const Box& box);
-    void mend(const std::vector<Vec2>& positions, Index n_displaced);
+    void mend(const std::vector<Vec2>& positions, const std::vector<Index>& displaced);
     [[nodiscard]] double reach() const;
 
     double range_;
@@ -33,7 +35,7 @@ private:
     Index n_at_rebuild_ = 0;
     std::vector<Vec2> reference_;
     std::vector<Vec2> unstrained_;
-    std::vector<Index> displaced_;
+
     std::vector<char> is_displaced_;
     std::vector<Pair> pairs_;
 };

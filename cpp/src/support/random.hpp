@@ -17,6 +17,7 @@ enum class Purpose : std::uint8_t {
     packing_radius,
     type_assignment,
     tie_break,
+    probe,
 };
 
 /// All of a random number's address but the id.

@@ -17,8 +17,8 @@ namespace {
 /// Mends the mesh by flips after points were moved, or builds it anew if they moved too far.
 TissueState remeshed(TissueState state) {
     const Survey survey = measure(state);
-    if (survey.inverted || (state.box_is_tight && state.lines.empty()) ||
-        !covers_box_once(state, survey) || has_degenerate_triangle(state)) {
+    if (survey.inverted || (state.box_is_tight && state.lines.empty()) || !covers_box_once(state) ||
+        has_degenerate_triangle(state)) {
         seed_mesh(state, loops_of(state));
         return state;
     }

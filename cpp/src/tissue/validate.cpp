@@ -163,7 +163,8 @@ void validate_geometry(const TissueState& state) {
                 " is not Delaunay");
     }
     TissueState fresh = state;
-    require(covers_box_once(fresh, measure(fresh)), "the triangles do not tile the box");
+    measure(fresh);
+    require(covers_box_once(fresh), "the triangles do not tile the box");
     for (Index i = 0; i < state.points.size(); ++i) {
         const Shape kept = state.points.shape[i];
         const Shape found = fresh.points.shape[i];

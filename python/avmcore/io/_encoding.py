@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from ..parameters import Field, Parameters
+from ..parameters import Field, Parameters, Time
 from ..writers import Writer
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def _family(base: type) -> Iterator[type]:
 
 
 def _own_classes() -> dict[str, type]:
-    classes = [Field, *_family(Parameters), *_family(Writer)]
+    classes = [Field, Time, *_family(Parameters), *_family(Writer)]
     return {
         c.__name__: c for c in classes if c.__module__.startswith("avmcore.") and c is not Missing
     }

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _inputs, _state
+from ..parameters import Every
 from ..tissue import Tissue
 from ..writers import Writer
 from ._encoding import Decoder, Encoder, explain_missing
@@ -33,7 +34,7 @@ class CheckpointWriter(FileWriter):
 
     _is_checkpoint = True
 
-    def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
+    def __init__(self, path: PathLike, every: Every, *, overwrite: bool = False) -> None:
         super().__init__(path, every, overwrite)
 
     def _rewind(self, mark: Mark) -> Mark:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _inputs
+from ..parameters import Every
 from ..writers import Writer
 from .files import PathLike
 
@@ -38,7 +39,7 @@ class FileWriter(Writer):
     """A new run refuses to replace files, unless `overwrite` is set. A resumed run first removes
     whatever was written after its checkpoint."""
 
-    def __init__(self, path: PathLike, every: int, overwrite: bool) -> None:
+    def __init__(self, path: PathLike, every: Every, overwrite: bool) -> None:
         super().__init__(every)
         self.path = Path(os.path.abspath(path))  # noqa: PTH100 (resolve would follow links)
         self.overwrite = _inputs.flag("overwrite", overwrite)

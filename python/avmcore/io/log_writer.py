@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..parameters import Every
 from .file_writer import FileWriter, Mark, append_at
 from .files import PathLike
 
@@ -27,7 +28,7 @@ class LogWriter(FileWriter):
     def __init__(
         self,
         path: PathLike,
-        every: int,
+        every: Every,
         *,
         quantities: Mapping[str, Callable[[Simulation], object]] | None = None,
         overwrite: bool = False,

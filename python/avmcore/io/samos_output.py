@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from .. import _inputs
 from .._inputs import Ints
 from ..forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
+from ..parameters import Every
 from .export import in_space, polygon_blocks
 from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
 from .files import PathLike, replacing
@@ -81,7 +82,7 @@ class SamosLog(FileWriter):
     """SAMoS's `log`: the step, then the `quantities` in alphabetical order."""
 
     def __init__(
-        self, path: PathLike, every: int, quantities: Iterable[str], *, overwrite: bool = False
+        self, path: PathLike, every: Every, quantities: Iterable[str], *, overwrite: bool = False
     ) -> None:
         super().__init__(path, every, overwrite)
         self.quantities = _known(quantities, LOG_QUANTITIES)
@@ -113,7 +114,7 @@ class SamosDump(FileWriter):
     def __init__(
         self,
         name: PathLike,
-        every: int,
+        every: Every,
         type: str,
         quantities: Iterable[str] = (),
         *,

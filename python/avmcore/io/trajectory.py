@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from .. import _box, _inputs, _state
 from .._inputs import Floats, Ints
 from .._optional import require
+from ..parameters import Every
 from ..tissue import Tissue
 from .export import field_columns, scalar_columns
 from .file_writer import FileWriter, Mark
@@ -40,7 +41,7 @@ def _open(path: Path, mode: str) -> Iterator[Any]:
 class TrajectoryWriter(FileWriter):
     """Adds a frame to a GSD file, which `read_trajectory`, OVITO, freud and `gsd.hoomd` open."""
 
-    def __init__(self, path: PathLike, every: int, *, overwrite: bool = False) -> None:
+    def __init__(self, path: PathLike, every: Every, *, overwrite: bool = False) -> None:
         super().__init__(path, every, overwrite)
 
     def _append(self, sim: Simulation, mark: Mark) -> Mark:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _inputs
+from ..parameters import Every
 from .export import boundary_mesh, cell_mesh, triangle_mesh
 from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
 from .files import PathLike
@@ -33,7 +34,7 @@ class VTPWriter(FileWriter):
     def __init__(
         self,
         folder: PathLike,
-        every: int,
+        every: Every,
         *,
         triangulation: bool = False,
         boundaries: bool = False,

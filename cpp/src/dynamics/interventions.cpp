@@ -1,0 +1,97 @@
+// The cells that a user divides, removes or ablates between steps.
+#include <algorithm>
+#include <utility>
+
+#include "avmcore/simulation.hpp"
+#include "boundary/topology.hpp"
+#include "population/fates.hpp"
+#include "support/checks.hpp"
+
+namespace avmcore {
+
+std::vector<Index> Simulation::slots_of(const std::vector<Id>& ids) const {
+    const std::vector<Id>& id_of = tissue_->state().points.id;
+    const auto slot_of = [&](Id id) {
+        if (ids.size() <= 32) {  // searching beats sorting
+            const auto found = std::find(id_of.begin(), id_of.end(), id);
+            return id < 0 || found == id_of.end() ? none
+                                                  : static_cast<Index>(found - id_of.begin());
+        }
+        const std::vector<Index>& cells = tissue_->cell_slots();
+        const auto found =
+            std::lower_bound(cells.begin(), cells.end(), id,
+                             [&](Index slot, Id wanted) { return id_of[slot] < wanted; });
+        return found == cells.end() || id_of[*found] != id ? none : *found;
+    };
+    std::vector<Index> slots;
+    for (const Id id : ids) {
+        slots.push_back(slot_of(id));
+        if (slots.back() == none) {
+            const bool gone = id >= 0 && id < tissue_->state().next_cell_id;
+            reject("there is no cell ", id,
+                   gone ? " any more: it has divided or died" : " in this tissue");
+        }
+    }
+    std::vector<Id> sorted = ids;
+    std::sort(sorted.begin(), sorted.end());
+    if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end());
+        twice != sorted.end()) {
+        reject("cell ", *twice, " is listed twice");
+    }
+    return slots;
+}
+
+void Simulation::carry_out_now(Fates fates) {
+    TissueState& state = tissue_->edit();
+    const double cells_before = state.n_cells;
+    stamp_events(clock_.step);
+    carry_out(state, std::move(fates), {clock_.step, 0.0, seed_}, events_);
+    state.cell_size *= std::sqrt(cells_before / state.n_cells);
+}
+
+std::vector<std::array<Id, 2>> Simulation::divide(const std::vector<Id>& ids, DivisionAxis axis) {
+    Fates fates;
+    for (const Index slot : slots_of(ids)) {
+        fates.dividing.push_back({slot, axis});
+    }
+    const Id first = tissue_->state().next_cell_id;
+    carry_out_now(std::move(fates));
+
+    std::vector<Id> sorted = ids;
+    std::sort(sorted.begin(), sorted.end());
+    std::vector<std::array<Id, 2>> daughters;
+    for (const Id id : ids) {
+        const Id elder =
+            first + 2 * (std::lower_bound(sorted.begin(), sorted.end(), id) - sorted.begin());
+        daughters.push_back({elder, elder + 1});
+    }
+    return daughters;
+}
+
+std::vector<Index> Simulation::slots_to_remove(const std::vector<Id>& ids) const {
+    std::vector<Index> slots = slots_of(ids);
+    if (static_cast<Index>(slots.size()) == tissue_->n_cells()) {
+        reject("cannot remove all ", slots.size(), " cells: a tissue needs at least one");
+    }
+    return slots;
+}
+
+void Simulation::remove(const std::vector<Id>& ids) {
+    Fates fates{slots_to_remove(ids), {}};
+    if (!ids.empty()) {
+        carry_out_now(std::move(fates));
+        if (dynamics_.topology == Topology::dynamic) {
+            change_topology(tissue_->edit(), *fronts_, events_);
+        }
+    }
+}
+
+void Simulation::ablate(const std::vector<Id>& ids) {
+    const std::vector<Index> slots = slots_to_remove(ids);
+    if (!ids.empty()) {
+        stamp_events(clock_.step);
+        ablate_cells(tissue_->edit(), slots, events_);
+    }
+}
+
+}  // namespace avmcore

@@ -1,0 +1,214 @@
+// The run loop, and the order of a step.
+#include <algorithm>
+#include <utility>
+
+#include "avmcore/errors.hpp"
+#include "avmcore/simulation.hpp"
+#include "boundary/topology.hpp"
+#include "dynamics/move.hpp"
+#include "dynamics/step_size.hpp"
+#include "dynamics/thread_tuner.hpp"
+#include "mesh/geometry.hpp"
+#include "mesh/sorting.hpp"
+#include "population/fates.hpp"
+
+namespace avmcore {
+namespace {
+
+/// Does something when it goes out of scope, however that happens.
+template <class Action>
+class Finally {
+public:
+    explicit Finally(Action action) : action_(std::move(action)) {}
+    Finally(const Finally&) = delete;
+    Finally& operator=(const Finally&) = delete;
+    ~Finally() { action_(); }
+
+private:
+    Action action_;
+};
+
+}  // namespace
+
+std::int64_t Simulation::steps_until(double until) const {
+    const double steps = clock_.steps_until(checked("until", until, Range::finite));
+    if (steps > 1e18) {
+        reject("until = ", until, " is ", steps, " steps away, more than can be counted");
+    }
+    return static_cast<std::int64_t>(steps);
+}
+
+void Simulation::run_until(double time) {
+    Goal goal;
+    goal.until = time;
+    run(goal);
+}
+
+Profile Simulation::profile(std::int64_t steps) {
+    profile_ = std::make_shared<Profile>();
+    const Finally done([&] { profile_.reset(); });
+    run(steps);
+    return *profile_;
+}
+
+void Simulation::run(const Goal& goal) {
+    if (running_) {
+        throw std::logic_error("run was called during a run, probably from a callback");
+    }
+    if (goal.steps < 0) {
+        reject("steps must not be negative, but is ", goal.steps);
+    }
+    for (const Time& turn : goal.turns) {
+        check(turn);
+    }
+    running_ = true;
+    stopping_ = false;
+    const Finally done([&] { running_ = false; });
+    try {
+        run_steps(goal);
+    } catch (const SimulationError& error) {
+        throw SimulationError(
+            message("after step ", clock_.step, " (t = ", time(), "), ", error.what()));
+    }
+}
+
+bool Simulation::has_reached(const Goal& goal, std::int64_t steps_done) const {
+    return stopping_ || steps_done == goal.steps || (goal.until && steps_until(*goal.until) == 0) ||
+           (steps_done > 0 && std::any_of(goal.turns.begin(), goal.turns.end(),
+                                          [&](Time turn) { return is_due(turn); }));
+}
+
+void Simulation::run_steps(const Goal& goal) {
+    // Fewer points than these are not worth a thread, and could not be split.
+    const Index points_per_thread = threads_ ? 16 : 1000;
+    const int allowed = threads_ ? *threads_ : available_threads();
+    prepare();
+    serve_writers();
+    for (std::int64_t done = 0; !has_reached(goal, done); ++done) {
+        if (tissue_->revision() != known_revision_) {
+            clock_ = clock();
+        }
+        TissueState& state = tissue_->edit();
+        const int most = std::clamp(state.points.size() / points_per_thread, 1, allowed);
+        state.team = Team(threads_ ? most : tuner_->choose(most), profile_);
+        const auto start = Profile::Timer::now();
+        {
+            // A force may read the tissue during a step, and what it saw must count as out of date
+            // after.
+            const Finally after([&] {
+                tissue_->edit().team = Team();
+                known_revision_ = tissue_->revision();
+            });
+            take_step(state);
+        }
+        if (!threads_) {
+            tuner_->record(std::chrono::duration<double>(Profile::Timer::now() - start).count(),
+                           state.points.size());
+        }
+        serve_writers();
+    }
+}
+
+void Simulation::serve_writers() {
+    const auto is_now = [&](const Callback& writer) { return is_due(writer.every); };
+    if (std::exchange(served_step_, clock_.step) == clock_.step ||
+        std::none_of(writers_->begin(), writers_->end(), is_now)) {
+        return;
+    }
+    // Each is called in place, so that it keeps its own state, and outlives a `set_writers`.
+    const auto current = writers_;
+    for (const Callback& writer : *current) {
+        if (is_now(writer)) {
+            writer.function(*this);
+        }
+    }
+    prepare();
+}
+
+void Simulation::stamp_events(std::int64_t step) {
+    events_.step = step;
+    events_.time = clock_.time_at(step);
+}
+
+void Simulation::take_step(TissueState& state) {
+    constexpr int steps_between_looks = 8;
+    state.team.lap(Phase::other);
+    move(state);
+    apply_population(state);
+    state.team.lap(Phase::population);
+    if (state.steps_lived % steps_between_looks == 1) {
+        update_cell_size(state);
+        if (dynamics_.topology == Topology::dynamic) {
+            change_topology(state, *fronts_, events_);
+        }
+    }
+    sort_if_disordered(state);
+    state.team.lap(Phase::other);
+}
+
+void Simulation::move(TissueState& state) {
+    constexpr int steps_between_reviews = 128;
+    stamp_events(clock_.step + 1);
+    settle_lines(state, &events_);
+    const bool plans = !dynamics_.integrator.dt && clock_.step >= clock_.end_step;
+    if (plans && clock_.step >= clock_.review_step) {
+        clock_.longest_dt = review_step_size(state, dynamics_, *stepper_, time());
+        // A fresh tissue may soften quickly.
+        clock_.review_step =
+            clock_.step + std::clamp<std::int64_t>(state.steps_lived, 8, steps_between_reviews);
+        state.team.lap(Phase::step_size);
+    }
+    const std::vector<Vec2>& forces = stepper_->forces(state, time());
+    if (plans) {
+        clock_.plan(std::min(clock_.longest_dt, step_for_speed(state, *stepper_, forces)));
+        stamp_events(clock_.step + 1);
+        state.team.lap(Phase::step_size);
+    }
+    const double dt = clock_.dt;
+    const bool was_split =
+        stepper_->advance(state, time(), dt, {seed_, Purpose::motion, clock_.step}, events_);
+
+    state.team.for_each(state.points.size(),
+                        [dt, age = state.points.age.data()](Index i) { age[i] += dt; });
+    clock_.previous_time = time();
+    ++clock_.step;
+    ++state.steps_lived;
+    if (was_split && !dynamics_.integrator.dt) {
+        clock_.restart();
+        clock_.review_step = clock_.step;
+    }
+}
+
+void Simulation::apply_population(TissueState& state) {
+    Fates fates;
+    std::uint64_t seed = seed_;
+    std::vector<std::int64_t> checked;
+    for (const auto& rule : dynamics_.population) {
+        const Every every = rule->every();
+        const auto* steps = std::get_if<std::int64_t>(&every);
+        if (const double turns = clock_.turns(every); turns > 0.0) {
+            double elapsed = steps != nullptr ? static_cast<double>(*steps) * clock_.dt
+                                              : turns * std::get<Time>(every).duration;
+            if (steps != nullptr && *steps > 1 && !dynamics_.integrator.dt) {
+                const auto last = clock_.checked_at.find(*steps);
+                elapsed = last != clock_.checked_at.end() ? time() - last->second : elapsed;
+                checked.push_back(*steps);
+            }
+            rule->apply(state, {clock_.step, elapsed, seed}, fates);
+        }
+        seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
+    }
+    // A rule that was away at its turn does not make up for it later.
+    for (auto last = clock_.checked_at.begin(); last != clock_.checked_at.end();) {
+        last = clock_.step % last->first == 0 ? clock_.checked_at.erase(last) : std::next(last);
+    }
+    for (const std::int64_t steps : checked) {
+        clock_.checked_at[steps] = time();
+    }
+    if (!dynamics_.integrator.dt && !(fates.dying.empty() && fates.dividing.empty())) {
+        clock_.restart();  // the neighbours will rush in
+    }
+    carry_out(state, std::move(fates), {clock_.step, 0.0, seed_}, events_);
+}
+
+}  // namespace avmcore

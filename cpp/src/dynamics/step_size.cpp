@@ -1,0 +1,187 @@
+#include "dynamics/step_size.hpp"
+
+#include <algorithm>
+
+#include "avmcore/errors.hpp"
+#include "mesh/geometry.hpp"
+
+namespace avmcore {
+namespace {
+
+// In one step, at most:
+constexpr double auto_drift = 0.03;         ///< cell sizes
+constexpr double auto_kick = 0.05;          ///< cell sizes, as the noise's standard deviation
+constexpr double auto_decorrelation = 0.1;  ///< D_r dt
+constexpr double auto_alignment = 0.2;      ///< e-foldings of a polarity towards its target
+constexpr double auto_strain = 0.002;
+// And e-foldings of the stiffest mode. Beyond 2 it grows. Thermal noise excites it too much sooner.
+constexpr double auto_relaxation = 1.6;
+constexpr double auto_thermal_relaxation = 0.4;
+
+/// The largest eigenvalue of a symmetric tridiagonal matrix, or zero if that is larger, by
+/// bisection: x is above all eigenvalues if x - matrix has positive pivots.
+double largest_eigenvalue(const std::vector<double>& diagonal, const std::vector<double>& beside) {
+    double low = 0.0;
+    double high = 0.0;
+    for (std::size_t i = 0; i < diagonal.size(); ++i) {
+        high += std::abs(diagonal[i]) + beside[i];
+    }
+    for (int round = 0; round < 40; ++round) {
+        const double x = 0.5 * (low + high);
+        double pivot = 1.0;
+        for (std::size_t i = 0; i < diagonal.size() && pivot > 0.0; ++i) {
+            pivot = x - diagonal[i] - beside[i] * beside[i] / pivot;
+        }
+        (pivot > 0.0 ? high : low) = x;
+    }
+    return high;
+}
+
+double inner_product(const std::vector<Vec2>& a, const std::vector<Vec2>& b) {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        sum += dot(a[i], b[i]);
+    }
+    return sum;
+}
+
+/// Whether a point has a say in the step. The energy is singular where two points meet, and steps
+/// that followed such a pair would shrink without end. Sub-steps look after it, as with a fixed dt.
+bool sets_the_pace(const TissueState& state, Index slot) {
+    constexpr double too_close = 0.15;  // cell sizes
+    double least2 = state.cell_size * state.cell_size;
+    state.mesh.for_each_corner(slot, [&](Index h) {
+        const Wedge wedge(state, h);
+        least2 = std::min({least2, norm2(wedge.first), norm2(wedge.second)});
+    });
+    return state.points.pinned[slot] == 0 && least2 > std::pow(too_close * state.cell_size, 2);
+}
+
+Vec2 random_direction(const TissueState& state, Index slot) {
+    const auto words = random_words({0, Purpose::probe, state.steps_lived}, state.points.id[slot]);
+    return {static_cast<double>(words.a) - 0x1p31, static_cast<double>(words.b) - 0x1p31};
+}
+
+/// The fastest rate at which a small displacement relaxes: the largest eigenvalue of mobility times
+/// stiffness, by Lanczos's method on finite differences. No edge of `probe` is flipped, so the
+/// kinks of the energy do not count.
+double relaxation_rate(const TissueState& state, TissueState& probe, Stepper& stepper,
+                       double time) {
+    constexpr int rounds = 10;
+    const Index n = state.points.size();
+    const kernels::Values friction = stepper.coefficients(state).friction;
+    const std::vector<Vec2> at_rest = stepper.forces(state, time);
+    std::vector<double> weight(n);  // the root of the mobility, which makes the matrix symmetric
+    std::vector<Vec2> next(n);
+    state.team.for_each(n, [&](Index i) {
+        const bool moves = sets_the_pace(state, i);
+        weight[i] = moves ? 1.0 / std::sqrt(value_at(friction, state, i)) : 0.0;
+        next[i] = moves ? random_direction(state, i) : Vec2{};
+    });
+    // Not shorter, or a jump in a user's force would look infinitely stiff.
+    const double nudge = 1e-3 * state.cell_size / *std::max_element(weight.begin(), weight.end());
+
+    std::vector<Vec2> direction(n);
+    std::vector<double> diagonal;
+    std::vector<double> beside;
+    for (int round = 0; round < rounds; ++round) {
+        const double length = std::sqrt(inner_product(next, next));
+        if (!(length > (round == 0 ? 0.0 : 1e-6 * std::abs(diagonal[0])))) {
+            break;
+        }
+        beside.push_back(round == 0 ? 0.0 : length);
+        direction.swap(next);
+        state.team.for_each(n, [&](Index i) {
+            direction[i] = (1.0 / length) * direction[i];
+            probe.points.position[i] =
+                state.points.position[i] + (nudge * weight[i]) * direction[i];
+        });
+        measure(probe);
+        const std::vector<Vec2>& nudged = stepper.forces(probe, time);
+        state.team.for_each(n, [&](Index i) {
+            next[i] = (weight[i] / nudge) * (at_rest[i] - nudged[i]) - beside.back() * next[i];
+        });
+        diagonal.push_back(inner_product(next, direction));
+        state.team.for_each(n, [&](Index i) { next[i] -= diagonal.back() * direction[i]; });
+    }
+    return largest_eigenvalue(diagonal, beside);
+}
+
+/// The same for polarities, from the largest change of a torque when all are turned at random.
+double alignment_rate(const TissueState& state, TissueState& probe, Stepper& stepper) {
+    constexpr double turn = 0.3;  // large, since a torque may jump
+    const kernels::Values friction = stepper.coefficients(state).rotational_friction;
+    const std::vector<double> before = stepper.torques_under_last_forces(probe);
+    for (std::size_t i = 0; i < before.size(); ++i) {
+        probe.points.polarity[i] +=
+            std::copysign(turn, random_direction(state, static_cast<Index>(i)).x);
+    }
+    const std::vector<double>& after = stepper.torques_under_last_forces(probe);
+    double rate = 0.0;
+    for (Index i = 0; i < static_cast<Index>(before.size()); ++i) {
+        if (state.points.is_cell(i)) {
+            const double torque =
+                std::max(std::abs(after[i] - before[i]) / turn, std::abs(before[i]));
+            rate = std::max(rate, torque / value_at(friction, state, i));
+        }
+    }
+    return rate;
+}
+
+double largest(const kernels::Values& values, const TissueState& state) {
+    double found = 0.0;
+    for (Index i = 0; i < state.points.size(); ++i) {
+        found = std::max(found, value_at(values, state, i));
+    }
+    return found;
+}
+
+}  // namespace
+
+double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
+                        double time) {
+    double longest = dynamics.integrator.max_dt;
+    const auto allow = [&](double amount, double rate) {  // what is not finite, the step reports
+        longest = std::isfinite(rate) && rate * longest > amount ? amount / rate : longest;
+    };
+    const Stepper::Coefficients coefficients = stepper.coefficients(state);
+    const double diffusion = largest(coefficients.diffusion, state);
+    allow(std::pow(auto_kick * state.cell_size, 2), 2.0 * diffusion);
+    allow(auto_decorrelation, largest(coefficients.rotational_diffusion, state));
+    for (const double rate :
+         {dynamics.strain.shear_rate, dynamics.strain.x_rate, dynamics.strain.y_rate}) {
+        allow(auto_strain, std::abs(rate));
+    }
+    for (const auto& rule : dynamics.population) {
+        const Every every = rule->every();
+        if (const auto* steps = std::get_if<std::int64_t>(&every)) {
+            allow(rule->longest_wait(state), static_cast<double>(*steps));
+        } else {
+            allow(std::get<Time>(every).duration, 1.0);
+        }
+    }
+    TissueState probe = state;
+    allow(diffusion > 0.0 ? auto_thermal_relaxation : auto_relaxation,
+          relaxation_rate(state, probe, stepper, time));
+    allow(auto_alignment, alignment_rate(state, probe, stepper));
+    return longest;
+}
+
+double step_for_speed(const TissueState& state, const Stepper& stepper,
+                      const std::vector<Vec2>& forces) {
+    const kernels::Values friction = stepper.coefficients(state).friction;
+    const auto speeds2 =
+        state.team.collect<double>(state.points.size(), [&](Span span, std::vector<double>& list) {
+            double most = 0.0;
+            for (Index i = span.begin; i < span.end; ++i) {
+                const double gamma = value_at(friction, state, i);
+                const double speed2 = norm2(forces[i]) / (gamma * gamma);
+                most = speed2 > most && sets_the_pace(state, i) ? speed2 : most;
+            }
+            list.push_back(most);
+        });
+    return auto_drift * state.cell_size /
+           std::sqrt(*std::max_element(speeds2.begin(), speeds2.end()));
+}
+
+}  // namespace avmcore

@@ -1,0 +1,17 @@
+// What limits an automatic dt. The rules are in docs/model.md.
+#pragma once
+
+#include "dynamics/stepper.hpp"
+
+namespace avmcore {
+
+/// The longest step that the tissue's stiffness, the noise and all rates allow. It costs about ten
+/// steps, and uses up the stepper's last forces.
+double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
+                        double time);
+
+/// The longest step that the fastest point allows under `forces`.
+double step_for_speed(const TissueState& state, const Stepper& stepper,
+                      const std::vector<Vec2>& forces);
+
+}  // namespace avmcore
