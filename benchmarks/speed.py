@@ -1,76 +1,54 @@
-"""The time per cell and step of an open, active disk, on one thread.
+"""Prints the tables of docs/performance.md. All of them take about a quarter of an hour.
 
-The unit Y is the time per point of scipy.spatial.Delaunay on 20,000 uniform random points. The two
-are timed in turn, so their ratio holds on a noisy machine. Set AVMCORE_SIMD to try another width.
+The unit Y is the time per point of scipy.spatial.Delaunay on 20,000 uniform random points.
 """
 
 import argparse
-from collections.abc import Callable
-from time import perf_counter
+from pathlib import Path
 
+import comparisons
 import numpy as np
-from scipy.spatial import Delaunay
+from table import print_table
+from timing import unit
 
 import avmcore as avm
 
 
-def open_disk(n: int) -> avm.Simulation:
-    return avm.Simulation(
-        avm.Tissue.disk(n, seed=1),
-        forces=[
-            avm.VertexModel(shape_index=3.7),
-            avm.SoftCore(),
-            avm.BoundaryTension(0.3),
-            avm.BoundaryBending(0.1),
-            avm.SelfPropulsion(0.1),
-        ],
-        integrator=avm.Brownian(dt=0.01, rotational_diffusion=0.05),
-        threads=1,
-        seed=1,
-    )
-
-
-def seconds(action: Callable[..., object], *arguments: object) -> float:
-    start = perf_counter()
-    action(*arguments)
-    return perf_counter() - start
+def binary(text: str) -> Path:
+    if not Path(text).is_file():
+        raise argparse.ArgumentTypeError(f"there is no file {text}")
+    return Path(text).resolve()
 
 
 def main() -> None:
+    names = ["table", "peers", "floor", "features", "size", "age", "edits"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cells", type=int, default=20_000)
-    parser.add_argument("--rounds", type=int, default=21)
-    parser.add_argument("--steps", type=int, default=100, help="in each round")
-    args = parser.parse_args()
-
-    cases = {
-        name: open_disk(args.cells) for name in ("open disk", "fixed topology", "with features off")
-    }
-    cases["fixed topology"].topology = "fixed"
-    idle = cases["with features off"]
-    idle.tissue.fields["unused"] = 1.0
-    idle.tissue.types = {"a": 0.5, "b": 0.5}
-    idle.strain = avm.BoxStrain()
-    for sim in cases.values():
-        sim.run(300, progress=False)
-
-    points = np.random.default_rng(0).random((20_000, 2))
-    units, times = [], {name: [] for name in cases}
-    for _ in range(args.rounds):
-        units.append(seconds(Delaunay, points) / len(points))
-        for name, sim in cases.items():
-            times[name].append(seconds(sim.run, args.steps) / (args.steps * args.cells))
-
-    print(
-        f"{args.cells} cells, {avm.simd_level()}, Y = {1e6 * np.median(units):.1f} µs; medians "
-        f"of {args.rounds} rounds"
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--cells", nargs="+", type=int, default=[1000, 20_000, 200_000, 1_000_000])
+    parser.add_argument(
+        "--rounds", type=int, default=11, help="of the table; ratios take 3 times as many"
     )
-    print(f"{'':20}{'ns/cell-step':>14}{'Y':>9}{'/ open disk':>13}")
-    for name, each in times.items():
-        in_units, relative = (
-            np.median(np.divide(each, base)) for base in (units, times["open disk"])
-        )
-        print(f"{name:20}{1e9 * np.median(each):14.1f}{in_units:9.4f}{relative:13.3f}")
+    parser.add_argument("--samos", type=binary, help="a SAMoS binary")
+    parser.add_argument("--cellgpu", type=binary, help="a cellGPU binary; see docs/performance.md")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it runs")
+    args = parser.parse_args()
+    sizes, n, rounds = ([400], 400, 1) if args.quick else (args.cells, 20_000, args.rounds)
+    age = (100, 100.0) if args.quick else (100_000, 5000.0)
+
+    parts = {
+        "table": lambda: print_table(sizes, rounds),
+        "peers": lambda: comparisons.against_peers(n, min(rounds, 5), args.samos, args.cellgpu),
+        "floor": lambda: comparisons.against_floor(n, 3 * rounds),
+        "features": lambda: comparisons.features(n, 3 * rounds),
+        "size": lambda: comparisons.large(n, max(sizes), rounds),
+        "age": lambda: comparisons.aged(n, 3 * rounds, *age),
+        "edits": lambda: comparisons.edits(sizes, rounds),
+    }
+    y = np.median([unit() for _ in range(5)])
+    print(f"{avm.simd_level()}, {avm.available_threads()} threads available, Y = {1e6 * y:.1f} µs")
+    for name in args.only:
+        if name != "peers" or args.samos or args.cellgpu:
+            parts[name]()
 
 
 if __name__ == "__main__":

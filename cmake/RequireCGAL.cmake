@@ -1,7 +1,9 @@
 # Finds CGAL, or stops with the command that installs it.
 
 # Only predicates are needed, and without GMP the binary depends on no extra library.
-set(CGAL_DISABLE_GMP ON CACHE BOOL "Use CGAL without GMP")
+# A plain variable, so that a project that includes this one keeps its own choice.
+set(CGAL_DISABLE_GMP ON)
+set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)
 set(CGAL_DO_NOT_WARN_ABOUT_CMAKE_BUILD_TYPE TRUE)
 set(CGAL_DATA_DIR "${PROJECT_BINARY_DIR}")
 if(POLICY CMP0167)

@@ -105,7 +105,7 @@ if(AVMCORE_PYTHON)
   set_target_properties(_core PROPERTIES UNITY_BUILD ${AVMCORE_UNITY_BUILD})
   target_compile_options(_core PRIVATE -O1)
   target_link_libraries(_core PRIVATE avmcore)
-  install(TARGETS _core LIBRARY DESTINATION avmcore)
+  install(TARGETS _core LIBRARY DESTINATION .)
 endif()
 
 if(AVMCORE_TESTS)

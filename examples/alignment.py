@@ -54,5 +54,5 @@ for (top, bottom), (name, (drive, p0, gamma, noise, line, rule)) in zip(
     bottom.plot(times, polar, label="polar order")
     bottom.plot(times, rotation, label="rotational order")
     bottom.set(xlabel="time", ylim=(-1, 1))
-axes[1, 3].legend()
+figure.legend(*axes[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 figure.savefig("alignment.png")

@@ -13,17 +13,12 @@ import avmcore as avm
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--until", type=float, default=5000.0, help="the time to stop at")
-parser.add_argument("--cells", type=int, help="stop sooner, on reaching this many cells")
+parser.add_argument("--dt", type=float, help="the paper has 0.005; by default it is automatic")
 parser.add_argument("--samos", nargs=2, metavar=("INPUT", "BOUNDARY"), help="start from these")
 parser.add_argument("--seed", type=int, default=1)
 parser.add_argument("--output", type=Path, default=Path("output/growth"))
 parser.add_argument("--quick", action="store_true", help="a run of a second or so")
 args = parser.parse_args()
-
-
-def stop_when_grown(sim: avm.Simulation) -> None:
-    if args.cells and sim.tissue.n_cells >= args.cells:
-        sim.stop()
 
 
 tissue = avm.read_samos(*args.samos) if args.samos else avm.Tissue.disk(37, seed=args.seed)
@@ -36,11 +31,10 @@ sim = avm.Simulation(
         avm.BoundaryBending(0.6),
     ],
     population=[avm.Growth(rate=0.001), avm.Division(rate=0.01, critical_area=2.8, every=25)],
-    integrator=avm.Brownian(dt=0.005, friction=2.0),
+    integrator=avm.Brownian(dt=args.dt or "auto", friction=2.0),
     writers=[
-        avm.VTPWriter(args.output, every=10_000, overwrite=True),
-        avm.LogWriter(args.output / "log.csv", every=2_000, overwrite=True),
-        avm.Callback(stop_when_grown, every=10_000),
+        avm.VTPWriter(args.output, every=avm.Time(100), overwrite=True),
+        avm.LogWriter(args.output / "log.csv", every=avm.Time(10), overwrite=True),
     ],
     seed=args.seed,
 )

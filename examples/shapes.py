@@ -42,7 +42,7 @@ cavity = (20 + 3 * np.cos(3 * angles))[:, None] * np.column_stack([np.cos(angles
 confined = grow(avm.Tissue.disk(int(120 * scale**2)), 3.46, avm.Wall(cavity * scale))
 
 runs = {
-    "ring": (ring, [100, 600, 1200, 1700]),
+    "ring": (ring, [100, 900, 1500, 2000]),
     "strips": (strips, [100, 600, 900, 1200]),
     "wall": (confined, [100, 600, 900, 1200]),
 }
@@ -63,7 +63,6 @@ for row, (name, (sim, times)) in zip(axes, runs.items(), strict=True):
         sim.tissue.fixed_boundary = False
     print(
         f"{name}: {len(sim.tissue.boundaries)} line(s) left after {sim.events['fusion']} fusions "
-        "and "
-        f"{sim.events['hole_closed']} closed holes; mean pressure {sim.pressure().mean():.2f}"
+        f"and {sim.events['hole_closed']} closed holes; mean pressure {sim.pressure().mean():.2f}"
     )
 figure.savefig("shapes.png")

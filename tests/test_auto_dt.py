@@ -99,7 +99,7 @@ def test_noise_and_rates_are_per_unit_time():
 @pytest.mark.parametrize("dt", ["auto", 0.03])
 @pytest.mark.parametrize("every", [1, 7, avm.Time(0.5)])
 def test_the_death_rate_holds_while_the_step_varies(dt, every):
-    """Each death shortens the next steps, so the latest dt is no guide to the time since a check."""
+    """Each death shortens the next steps, so dt is no guide to the time since a check."""
     sim = simulate(
         avm.Tissue.periodic(6000),
         avm.VertexModel(shape_index=3.6),

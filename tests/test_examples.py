@@ -1,4 +1,4 @@
-"""Every example runs in its quick mode and ends in a picture."""
+"""Every example runs in its quick mode and ends in a picture; the benchmarks run too."""
 
 import runpy
 import subprocess
@@ -16,9 +16,19 @@ EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
 def test_example(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [str(script), "--quick"])
-    if "__main__" in script.read_text():  # it starts worker processes, which must import it
-        subprocess.run([sys.executable, *sys.argv], check=True)
-    else:
-        runpy.run_path(str(script))
+    runpy.run_path(str(script))
     (picture,) = tmp_path.rglob(f"{script.stem}.png")
     assert np.asarray(Image.open(picture).convert("L")).std() > 10
+
+
+@pytest.mark.parametrize(
+    ("command", "last_row"),
+    [
+        ("speed.py --quick", "| 400 |"),
+        ("time_step.py --seeds 2 --until 20", "| Steps | 4000 ± 0 |"),
+    ],
+)
+def test_the_benchmarks_run(command, last_row):
+    folder = EXAMPLES[0].parents[1] / "benchmarks"
+    output = subprocess.check_output([sys.executable, *command.split()], cwd=folder, text=True)
+    assert output.splitlines()[-1].startswith(last_row)

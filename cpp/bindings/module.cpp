@@ -14,6 +14,7 @@ PYBIND11_MODULE(_core, module) {
                "The kernel sets that this processor can run, narrowest first.");
     module.def("available_threads", &available_threads,
                "How many threads the CPU affinity and OMP_NUM_THREADS allow.");
+    module.def("limit_threads", &limit_threads);
     module.attr("most_cells") = most_cells;
     bindings::bind_tissue(module);
     bindings::bind_state(module);

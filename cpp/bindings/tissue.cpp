@@ -76,10 +76,12 @@ void bind_tissue(py::module_& module) {
         .def("type_names", &Tissue::type_names)
         .def("areas", as_array(&Tissue::areas))
         .def("perimeters", as_array(&Tissue::perimeters))
+        .def("shape_indices", as_array(&Tissue::shape_indices))
+        .def("neighbors", [](const Tissue& self) { return to_array<Id>(self.neighbors(), {2}); })
         .def("n_neighbors", as_array(&Tissue::n_neighbors))
-        .def("polygons",
+        .def("tessellation",
              [](const Tissue& self) {
-                 Tessellation found = self.polygons();
+                 Tessellation found = self.tessellation();
                  return std::tuple(to_array(std::move(found.vertices)),
                                    to_array(std::move(found.indices)),
                                    to_array(std::move(found.offsets)));
@@ -90,9 +92,9 @@ void bind_tissue(py::module_& module) {
                  return std::tuple(to_array<Id>(std::move(found.ids), {2}),
                                    to_array(std::move(found.lengths)));
              })
-        .def("triangles",
+        .def("triangulation",
              [](const Tissue& self) {
-                 Triangles found = self.triangles();
+                 Triangulation found = self.triangulation();
                  return std::tuple(to_array(std::move(found.points)),
                                    to_array<std::int64_t>(std::move(found.corners), {3}));
              })

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "avmcore/avmcore.hpp"
+#include "dynamics/thread_tuner.hpp"
 #include "support/random.hpp"
 #include "tissue/validate.hpp"
 
@@ -87,16 +88,16 @@ void lively_runs_stay_valid() {
               from_points(rectangle(packing, 4.0).positions())}) {
             Dynamics dynamics = lively();
             dynamics.integrator.scheme = seed == 1 ? Scheme::heun : Scheme::euler;
+            dynamics.integrator.dt = seed == 2 ? auto_dt : dynamics.integrator.dt;
             Simulation sim(tissue, dynamics, seed);
+            sim.set_threads(seed == 0 ? 2 : 1);
             for (int round = 0; round < 5; ++round) {
                 sim.run(100);
                 tissue.validate();
             }
-            const auto count = [&](EventKind kind) {
-                return sim.events().counts[static_cast<int>(kind)];
-            };
-            expect(count(EventKind::death) > 0, "deaths");
-            expect(tissue.n_cells() == 60 + count(EventKind::division) - count(EventKind::death),
+            const Events& count = sim.events();
+            expect(count[EventKind::death] > 0, "deaths");
+            expect(tissue.n_cells() == 60 + count[EventKind::division] - count[EventKind::death],
                    "the counts to add up");
         }
     }
@@ -156,6 +157,50 @@ void a_host_can_add_a_force() {
     expect(norm(tissue.positions()[3] - std::pow(0.99, 20) * start) < 1e-12, "exponential decay");
 }
 
+void a_host_can_act_between_steps() {
+    Tissue tissue = disk({10});
+    Simulation sim(tissue, Dynamics{});
+    std::vector<std::int64_t> by_step;
+    std::vector<std::int64_t> by_time;
+    const auto stop_at_the_third = [calls = 0](Simulation& self) mutable {
+        if (++calls == 3) {
+            self.set_writers({});
+            self.stop();
+        }
+    };
+    sim.set_writers({{[&](Simulation& self) { by_step.push_back(self.step()); }, 4},
+                     {stop_at_the_third, 5},
+                     {[&](Simulation& self) { by_time.push_back(self.step()); }, Time{0.025}}});
+    sim.run(4);
+    sim.run_until(1.0);
+    expect(sim.step() == 10, "the run to stop");
+    expect(by_step == std::vector<std::int64_t>{0, 4, 8}, "each fourth step once");
+    expect(by_time == std::vector<std::int64_t>{0, 3, 5, 8, 10}, "the first step past each time");
+}
+
+/// The share by which tuned steps are slower than the best, if `cost(threads)` is a step's seconds.
+double loss_of_tuner(ThreadTuner& tuner, const std::function<double(int)>& cost, int best) {
+    double seconds = 0.0;
+    int steps = 0;
+    for (; seconds < 100.0; ++steps) {
+        const double taken = cost(tuner.choose(8));
+        tuner.record(taken, 1000.0);
+        seconds += taken;
+    }
+    return seconds / (steps * cost(best)) - 1.0;
+}
+
+void the_tuner_follows_the_fastest_number_of_threads() {
+    ThreadTuner tuner;
+    const auto free_cores = [](int cores) {
+        return [cores](int threads) { return threads <= cores ? 1e-3 / threads : 0.05; };
+    };
+    for (const int cores : {8, 1, 2, 8}) {
+        expect(loss_of_tuner(tuner, free_cores(cores), cores) < 0.08,
+               "little loss with " + std::to_string(cores) + " free cores");
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -175,6 +220,8 @@ int main() {
     run("lively runs", lively_runs_stay_valid);
     run("soak", a_slice_of_the_soak);
     run("host force", a_host_can_add_a_force);
+    run("host action", a_host_can_act_between_steps);
+    run("thread tuner", the_tuner_follows_the_fastest_number_of_threads);
     std::cout << passed << " passed, " << failed << " failed\n";
     return failed == 0 ? 0 : 1;
 }

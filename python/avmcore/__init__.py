@@ -38,6 +38,7 @@ from .parameters import Field, Time
 from .plotting import animate, plot
 from .population import Death, Division, Growth
 from .simulation import Minimum, Simulation
+from .sweeps import sweep
 from .tissue import Tissue
 from .writers import Callback, Recorder, Writer
 
@@ -91,4 +92,5 @@ __all__ = [
     "samos",
     "simd_level",
     "simd_levels",
+    "sweep",
 ]

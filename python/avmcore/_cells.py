@@ -172,9 +172,7 @@ class CellArrays:
     @property
     def shape_indices(self) -> Floats:
         """Perimeter over the root of the area."""
-        return self._handle.read(
-            "shape_indices", lambda core: core.perimeters() / np.sqrt(core.areas())
-        )
+        return self._handle.read("shape_indices", _core.Tissue.shape_indices)
 
     @property
     def n_neighbors(self) -> Ints:
@@ -188,14 +186,12 @@ class CellArrays:
     @property
     def neighbors(self) -> Ints:
         """The (m, 2) ids of the cells that share a junction, the lower first."""
-        return self._handle.read(
-            "neighbors", lambda _: self.junctions.ids[self.junctions.ids[:, 1] >= 0]
-        )
+        return self._handle.read("neighbors", _core.Tissue.neighbors)
 
     @property
     def tessellation(self) -> Tessellation:
         """All polygons in flat arrays."""
-        return Tessellation(*self._handle.read("tessellation", _core.Tissue.polygons))
+        return Tessellation(*self._handle.read("tessellation", _core.Tissue.tessellation))
 
     @property
     def polygons(self) -> list[Floats]:
@@ -210,7 +206,7 @@ class CellArrays:
 
     @property
     def triangulation(self) -> Triangulation:
-        return Triangulation(*self._handle.read("triangulation", _core.Tissue.triangles))
+        return Triangulation(*self._handle.read("triangulation", _core.Tissue.triangulation))
 
     @property
     def boundaries(self) -> list[Floats]:

@@ -1,9 +1,8 @@
-"""The parts of a run that are not physics: writers' turns, Ctrl-C and the progress bar."""
+"""The parts of a run that are not physics: writers' turns, batches and signals."""
 
 from __future__ import annotations
 
 import signal
-import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -120,38 +119,3 @@ def deferred(number: signal.Signals, wanted: bool = True) -> Iterator[Callable[[
             signal.signal(number, default)
     if waiting:
         raise KeyboardInterrupt if is_ctrl_c else SystemExit(128 + number)
-
-
-@contextmanager
-def progress_bar(
-    sim: Simulation, until: float | None, wanted: bool | None
-) -> Iterator[Callable[[], None]]:
-    """Gives a function that updates a bar. Unasked, it shows only to a person."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not (watched if wanted is None else wanted):
-        yield lambda: None
-        return
-
-    first, start = sim.step, sim.time
-    end = until if sim.integrator.dt == "auto" else None  # the number of steps is not known
-
-    def done_and_total() -> tuple[float, float]:
-        if end is None:
-            return sim.step - first, sim.step - first + sim.steps_left
-        return min(sim.time, end) - start, end - start
-
-    options = {"unit": "step" if end is None else " time", "delay": 0 if wanted else 1}
-    with _bar_class()(total=done_and_total()[1], unit_scale=True, **options) as bar:
-
-        def update() -> None:
-            done, bar.total = done_and_total()
-            bar.set_postfix_str(f"t={sim.time:.5g}, {sim.tissue.n_cells} cells", refresh=False)
-            bar.update(done - bar.n)
-
-        yield update
-
-
-def _bar_class() -> Any:
-    from tqdm.auto import tqdm
-
-    return tqdm

@@ -11,7 +11,8 @@ from typing import Any, NoReturn
 
 import avmcore as avm
 
-from . import samos
+from . import _core, samos
+from .demo import grow_colony
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,9 +26,21 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(action: Any, summary: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(action.__name__.lstrip("_"), help=summary, description=summary)
+        name = action.__name__.lstrip("_").replace("_", "-")
+        added = commands.add_parser(name, help=summary, description=summary)
         added.set_defaults(action=action)
         return added
+
+    demo = command(_demo, "grow a colony from 37 cells, and write VTP files and a picture")
+    demo.add_argument("--cells", type=int, default=2000, help="when to stop (default: 2000)")
+    demo.add_argument(
+        "--output",
+        type=Path,
+        default=Path("avmcore-demo"),
+        metavar="FOLDER",
+        help="default: avmcore-demo",
+    )
+    demo.add_argument("--overwrite", action="store_true", help="replace an earlier demo")
 
     run = command(_run, "run a SAMoS configuration file")
     run.add_argument("file", type=Path, metavar="FILE.conf")
@@ -70,6 +83,8 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("--step", type=int, help="the frame to draw (default: the last)")
     render.add_argument("--color", help="area, type, shape_index, age, speed, a field, ...")
     render.add_argument("--arrows", choices=["velocity", "polarity"])
+
+    command(_cmake_dir, "print the folder to give CMake as avmcore_DIR")
     return parser
 
 
@@ -79,6 +94,20 @@ def _say(kind: str, text: object) -> None:
 
 def _report(sim: avm.Simulation) -> None:
     print(f"step {sim.step}, t = {sim.time:g}: {sim.tissue.n_cells} cells")
+
+
+def _demo(args: argparse.Namespace) -> None:
+    _report(grow_colony(args.cells, args.output, args.overwrite))
+    print(f"open {args.output / 'colony.png'}, or {args.output / 'tissue.pvd'} in ParaView")
+
+
+def _cmake_dir(_args: argparse.Namespace) -> None:
+    folder = Path(_core.__file__).parent / "lib" / "cmake" / "avmcore"
+    if not folder.is_dir():
+        raise FileNotFoundError(
+            f"{folder} is missing; install avmcore with pip, or use cmake --install"
+        )
+    print(folder)
 
 
 def _run(args: argparse.Namespace) -> None:

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from . import _clock, _core, _inputs
 from ._dynamics import Dynamics, TermCache, Topology, listed
 from ._inputs import Floats, Ints
-from ._run_loop import Schedule, StepWatch, deferred, next_batch, progress_bar
+from ._progress import progress_bar
+from ._run_loop import Schedule, StepWatch, deferred, next_batch
 from .alignment import Alignment
 from .events import Events
 from .forces import Force

@@ -51,6 +51,8 @@ struct Events {
     std::int64_t step = 0;
     double time = 0.0;
 
+    std::int64_t operator[](EventKind kind) const { return counts[static_cast<std::size_t>(kind)]; }
+
     void count(EventKind kind) { ++counts[static_cast<std::size_t>(kind)]; }
 
     void add(EventKind kind, std::array<Id, 4> ids) {

@@ -84,5 +84,7 @@ private:
 
 /// How many threads the CPU affinity and `OMP_NUM_THREADS` allow; 1 in a build without OpenMP.
 int available_threads();
+/// As `OMP_NUM_THREADS`, for the calling thread alone. Returns the limit that held before.
+int limit_threads(int most);
 
 }  // namespace avmcore

@@ -37,7 +37,7 @@ struct Junctions {
 };
 
 /// The Delaunay mesh. Points are the cells in ascending id, then the ghosts, loop after loop.
-struct Triangles {
+struct Triangulation {
     std::vector<Vec2> points;
     std::vector<std::array<std::int64_t, 3>> corners;
 };
@@ -75,18 +75,22 @@ public:
     [[nodiscard]] std::vector<std::int32_t> pinned() const {
         return per_cell(state_.points.pinned);
     }
-    /// Indices into `type_names()`.
+    [[nodiscard]] std::vector<std::string> types() const;
+    /// Indices into `type_names()`, where 0 is "boundary".
     [[nodiscard]] std::vector<std::int32_t> type_codes() const {
         return per_cell(state_.points.type);
     }
     [[nodiscard]] const std::vector<std::string>& type_names() const { return state_.type_names; }
     [[nodiscard]] std::vector<double> areas() const;
     [[nodiscard]] std::vector<double> perimeters() const;
+    [[nodiscard]] std::vector<double> shape_indices() const;
     /// The sides of each polygon; at the rim, ghosts count.
     [[nodiscard]] std::vector<std::int64_t> n_neighbors() const;
-    [[nodiscard]] Tessellation polygons() const;
+    /// The cells that share a junction, the lower id first.
+    [[nodiscard]] std::vector<std::array<Id, 2>> neighbors() const;
+    [[nodiscard]] Tessellation tessellation() const;
     [[nodiscard]] Junctions junctions() const;
-    [[nodiscard]] Triangles triangles() const;
+    [[nodiscard]] Triangulation triangulation() const;
     [[nodiscard]] std::vector<Polygon> boundaries() const;
     /// In the order of `boundaries`.
     [[nodiscard]] std::vector<Vec2> ghost_velocities() const {
@@ -121,6 +125,8 @@ public:
     /// Throws `SimulationError` unless every mesh invariant holds.
     void validate() const;
 
+    /// Where a cell is in the columns of `state()`; `none` if there is no such cell.
+    [[nodiscard]] Index slot_of(Id id) const;
     [[nodiscard]] const TissueState& state() const { return state_; }
     /// Goes up whenever the tissue may have changed.
     [[nodiscard]] std::int64_t revision() const { return revision_; }
@@ -161,7 +167,9 @@ private:
 
     TissueState state_;
     std::int64_t revision_ = 0;
-    mutable std::vector<Index> cell_slots_;  ///< as last found
+    mutable std::vector<Index> cell_slots_;                ///< as last found
+    mutable std::vector<std::pair<Id, Index>> directory_;  ///< likewise
+    mutable int directory_misses_ = 0;
 };
 
 }  // namespace avmcore

@@ -31,7 +31,7 @@ Mesh framed_mesh(std::vector<Vec2>& points, double least_margin) {
     for (const Vec2 corner : {Vec2{1, 1}, Vec2{-1, 1}, Vec2{-1, -1}, Vec2{1, -1}}) {
         points.push_back(bounds.centre() + margin * corner);
     }
-    const Triangulation all = triangulate(points);
+    const Triangles all = triangulate(points);
     if (const auto [a, b] = all.duplicate; a != none) {
         reject("duplicate points: cell ", std::min(a, b), " and cell ", std::max(a, b),
                " coincide at ", points[a]);

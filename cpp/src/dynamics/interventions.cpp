@@ -10,22 +10,9 @@
 namespace avmcore {
 
 std::vector<Index> Simulation::slots_of(const std::vector<Id>& ids) const {
-    const std::vector<Id>& id_of = tissue_->state().points.id;
-    const auto slot_of = [&](Id id) {
-        if (ids.size() <= 32) {  // searching beats sorting
-            const auto found = std::find(id_of.begin(), id_of.end(), id);
-            return id < 0 || found == id_of.end() ? none
-                                                  : static_cast<Index>(found - id_of.begin());
-        }
-        const std::vector<Index>& cells = tissue_->cell_slots();
-        const auto found =
-            std::lower_bound(cells.begin(), cells.end(), id,
-                             [&](Index slot, Id wanted) { return id_of[slot] < wanted; });
-        return found == cells.end() || id_of[*found] != id ? none : *found;
-    };
     std::vector<Index> slots;
     for (const Id id : ids) {
-        slots.push_back(slot_of(id));
+        slots.push_back(tissue_->slot_of(id));
         if (slots.back() == none) {
             const bool gone = id >= 0 && id < tissue_->state().next_cell_id;
             reject("there is no cell ", id,

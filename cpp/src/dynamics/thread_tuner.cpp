@@ -39,7 +39,9 @@ void ThreadTuner::record(double seconds, double points) {
         rest_ -= window_.seconds;
         if (rest_ <= 0.0 || has_slowed) {
             try_more_ = best_ == 1 || (try_more_ && best_ < most_ && !has_slowed);
-            trial_ = try_more_ ? std::min(2 * best_, most_) : best_ / 2;
+            // Half as many may still be too many, so each try at fewer goes further than the last.
+            fewer_ = try_more_ ? fewer_ : (fewer_ > 1 ? std::min(fewer_, best_) : best_) / 2;
+            trial_ = try_more_ ? std::min(2 * best_, most_) : fewer_;
         }
     }
     window_ = {};

@@ -21,6 +21,7 @@ private:
     int most_ = 1;
     int best_ = 1;
     int trial_ = 0;  ///< the count being tried, or zero
+    int fewer_ = 0;  ///< the last count tried below the best
     bool try_more_ = true;
     double best_cost_ = 0.0;  ///< seconds per point, in the last window
     double rest_ = 0.0;       ///< seconds until the next trial

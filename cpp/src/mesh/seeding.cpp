@@ -53,7 +53,7 @@ std::vector<Index> bounded_triangles(const TissueState& state, const Loops& loop
             edges.push_back({loop[i], loop[(i + 1) % loop.size()]});
         }
     }
-    const Triangulation all = triangulate(state.points.position, edges);
+    const Triangles all = triangulate(state.points.position, edges);
     if (all.duplicate[0] != none) {
         complaint.duplicate(all.duplicate[0], all.duplicate[1]);
     }
@@ -109,7 +109,7 @@ std::vector<Index> periodic_triangles(const TissueState& state, Vec2 margin) {
             }
         }
     }
-    const Triangulation all = triangulate(sites);
+    const Triangles all = triangulate(sites);
     if (all.duplicate[0] != none) {
         Complaint{state, {}}.duplicate(cell_of[all.duplicate[0]], cell_of[all.duplicate[1]]);
     }

@@ -44,9 +44,9 @@ void mark_sides(Delaunay& delaunay) {
 
 }  // namespace
 
-Triangulation triangulate(const std::vector<Vec2>& points,
-                          const std::vector<std::array<Index, 2>>& constraints) {
-    Triangulation result;
+Triangles triangulate(const std::vector<Vec2>& points,
+                      const std::vector<std::array<Index, 2>>& constraints) {
+    Triangles result;
     std::vector<Kernel::Point_2> sites;
     sites.reserve(points.size());
     for (const Vec2 r : points) {

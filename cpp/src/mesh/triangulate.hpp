@@ -9,7 +9,7 @@
 
 namespace avmcore {
 
-struct Triangulation {
+struct Triangles {
     /// Three counter-clockwise corners per triangle.
     std::vector<Index> corners;
     /// Whether each triangle is separated from infinity by an odd number of constraints.
@@ -25,7 +25,7 @@ struct Triangulation {
 
 /// The Delaunay triangulation of `points`, constrained to hold an edge for each pair in
 /// `constraints`. Predicates are exact.
-Triangulation triangulate(const std::vector<Vec2>& points,
-                          const std::vector<std::array<Index, 2>>& constraints = {});
+Triangles triangulate(const std::vector<Vec2>& points,
+                      const std::vector<std::array<Index, 2>>& constraints = {});
 
 }  // namespace avmcore

@@ -28,6 +28,16 @@ int available_threads() {
 #endif
 }
 
+int limit_threads([[maybe_unused]] int most) {
+#ifdef _OPENMP
+    const int before = omp_get_max_threads();
+    omp_set_num_threads(std::max(most, 1));
+    return before;
+#else
+    return 1;
+#endif
+}
+
 void Team::call(void (*function)(const void*, int), const void* held) const {
     const auto start = profile_ ? Profile::Timer::now() : Profile::Timer::time_point();
     if (size_ == 1) {

@@ -23,6 +23,21 @@ std::vector<double> Tissue::perimeters() const {
     return values;
 }
 
+std::vector<double> Tissue::shape_indices() const {
+    std::vector<double> values;
+    for (const Shape& shape : per_cell(state_.points.shape)) {
+        values.push_back(shape.perimeter / std::sqrt(shape.area));
+    }
+    return values;
+}
+
+std::vector<std::array<Id, 2>> Tissue::neighbors() const {
+    std::vector<std::array<Id, 2>> pairs = junctions().ids;
+    const auto has_ghost = [](const std::array<Id, 2>& pair) { return pair[1] < 0; };
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), has_ghost), pairs.end());
+    return pairs;
+}
+
 std::vector<std::int64_t> Tissue::n_neighbors() const {
     const Mesh& mesh = state_.mesh;
     std::vector<std::int64_t> counts(state_.points.size(), 0);
@@ -35,7 +50,7 @@ std::vector<std::int64_t> Tissue::n_neighbors() const {
     return per_cell(counts);
 }
 
-Tessellation Tissue::polygons() const {
+Tessellation Tissue::tessellation() const {
     const Mesh& mesh = state_.mesh;
     Tessellation result;
     result.offsets.push_back(0);
@@ -79,8 +94,8 @@ Junctions Tissue::junctions() const {
     return result;
 }
 
-Triangles Tissue::triangles() const {
-    Triangles result;
+Triangulation Tissue::triangulation() const {
+    Triangulation result;
     std::vector<std::int64_t> row(state_.points.size());
     const auto list = [&](const std::vector<Index>& slots) {
         for (const Index slot : slots) {

@@ -1,0 +1,170 @@
+"""The benchmarks that are ratios between two things timed in turn."""
+
+import os
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import peers
+from timing import Timer, cell_step, in_turn, print_header, print_row, ratio, seconds, unit
+from workloads import growth, open_disk, periodic, warmed
+
+import avmcore as avm
+
+HERE = Path(__file__).parent
+WIDTHS = {
+    "baseline": ["-DAVMCORE_LANES=2"],
+    "avx2": ["-DAVMCORE_LANES=4", "-mavx2"],
+    "avx512": ["-DAVMCORE_LANES=8", "-mavx512f", "-mavx512dq", "-mavx512vl"],
+}
+
+
+def compare(name: str, first: Timer, second: Timer, rounds: int) -> None:
+    times = in_turn({0: first, 1: second, "Y": unit}, rounds)
+    each = [
+        f"{1e9 * np.median(times[k]):.0f} ns, {ratio(times[k], times['Y']):.4f} Y" for k in (0, 1)
+    ]
+    print_row(name, *each, f"{ratio(times[0], times[1]):.2f}")
+
+
+def start(title: str) -> None:
+    print_header(title, "First against second", "First", "Second", "Ratio")
+
+
+def against_peers(n: int, rounds: int, samos: Path | None, cellgpu: Path | None) -> None:
+    start(f"Peers, on one thread at {n:,} cells")
+    os.environ["OMP_NUM_THREADS"] = "1"
+    if samos:
+        sim = warmed(open_disk(n))
+        compare(
+            "SAMoS, open disk",
+            peers.samos(samos, sim.tissue.copy()),
+            cell_step(sim, work=4e7),
+            rounds,
+        )
+    if cellgpu:
+        compare(
+            "cellGPU, periodic",
+            peers.cellgpu(cellgpu, n),
+            cell_step(warmed(periodic(n)), work=2e7),
+            rounds,
+        )
+    del os.environ["OMP_NUM_THREADS"]
+
+
+def against_floor(n: int, rounds: int) -> None:
+    start("The floor")
+    with tempfile.TemporaryDirectory() as folder:
+        binary = Path(folder, "floor")
+        flags = [
+            "-std=c++17",
+            "-O3",
+            "-ffp-contract=off",
+            "-fno-math-errno",
+            "-DAVMCORE_LEVEL=bare",
+        ]
+        flags += [*WIDTHS[avm.simd_level()], *(f"-I{HERE}/../cpp/{d}" for d in ("include", "src"))]
+        subprocess.run(
+            [os.environ.get("CXX", "c++"), *flags, HERE / "floor.cpp", "-o", binary], check=True
+        )
+        step = cell_step(warmed(periodic(n)))
+        compare(
+            "Periodic, against bare arithmetic",
+            step,
+            lambda: float(subprocess.check_output(binary)),
+            rounds,
+        )
+
+
+def features(n: int, rounds: int) -> None:
+    start("Features that are not in use")
+    plain, fixed, idle = (warmed(open_disk(n)) for _ in range(3))
+    fixed.topology = "fixed"
+    idle.tissue.fields["unused"] = 1.0
+    idle.tissue.types = {"a": 0.5, "b": 0.5}
+    idle.strain = avm.BoxStrain()
+    compare("Dynamic topology, against fixed", cell_step(plain), cell_step(fixed), rounds)
+    compare(
+        "Unused types, field and strain, against none", cell_step(idle), cell_step(plain), rounds
+    )
+
+
+def large(n: int, most: int, rounds: int) -> None:
+    start("Size")
+    for workload in (open_disk, periodic):
+        timers = [cell_step(warmed(workload(size)), work=8e6) for size in (most, n)]
+        compare(f"{workload.__name__}: {most:,} cells, against {n:,}", *timers, rounds)
+
+
+def aged(n: int, rounds: int, steps: int, until: float) -> None:
+    start("Age")
+    old = periodic(n, 3.85, 0.1)
+    old.run(steps, progress=False)
+    compare(
+        f"A fluid after {steps:,} steps, against a fresh one",
+        cell_step(old),
+        cell_step(warmed(periodic(n, 3.85, 0.1))),
+        rounds,
+    )
+
+    colony = growth(37, dt="auto")
+    colony.threads = 2
+    units, took = [], 0.0
+    for time in np.linspace(0, until, 21)[1:]:
+        units.append(unit())
+        took += seconds(partial(colony.run, until=time, progress=False))
+    steps, fresh = colony.step, warmed(growth(colony.tissue.n_cells))
+    colony.integrator = fresh.integrator
+    compare(
+        f"A colony at t = {until:g}, against a fresh disk",
+        cell_step(colony),
+        cell_step(fresh),
+        rounds,
+    )
+
+    print_header("The growth run", "Until", "Cells", "Steps", "Seconds on two threads", "Y")
+    print_row(
+        f"{until:g}",
+        f"{colony.tissue.n_cells:,}",
+        f"{steps:,}",
+        f"{took:.1f}",
+        f"{took / np.median(units):.2e}",
+    )
+
+
+def edits(sizes: list[int], rounds: int) -> None:
+    """Cells are picked at random, so large tissues also pay for missing the cache."""
+    print_header(
+        "µs per edit, 100 at a time",
+        "Cells",
+        "Division",
+        "Death",
+        "Death at the rim",
+        "Ghost moves in those",
+    )
+    rng = np.random.default_rng(0)
+    for n in sizes:
+        sim = open_disk(n)
+        sim.run(1)
+        ids = rng.permutation(sim.tissue.ids)
+        junctions = sim.tissue.junctions.ids
+        rim = np.unique(junctions[junctions[:, 1] < 0, 0])
+        size = min(100, len(rim) // 3, n // (8 * rounds))
+        inner = ids[~np.isin(ids, rim)][: 2 * rounds * size].reshape(2, rounds, size)
+        row = [
+            np.median([seconds(edit, batch) for batch in batches])
+            for edit, batches in zip((sim.divide, sim.remove), inner, strict=True)
+        ]
+        before = sim.events["ghost_added"] + sim.events["ghost_removed"]
+        row.append(
+            np.median(
+                [
+                    seconds(sim.remove, batch)
+                    for batch in rng.permutation(rim)[: 3 * size].reshape(3, size)
+                ]
+            )
+        )
+        moves = sim.events["ghost_added"] + sim.events["ghost_removed"] - before
+        print_row(f"{n:,}", *(f"{1e6 * time / size:.1f}" for time in row), moves)

@@ -1,0 +1,104 @@
+"""What an installed avmcore gives: the C++ package, the demo, the recipe. `scripts/test-packages`
+tries the other ways of installing."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+import rattler_build
+
+import avmcore as avm
+from avmcore.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+def trapped_colony():
+    """examples/embed/trapped_colony.cpp, in Python."""
+
+    def remove_strays(sim):
+        sim.remove(sim.tissue.ids[np.abs(sim.tissue.positions[:, 0]) > 6])
+
+    sim = avm.Simulation(
+        avm.Tissue.disk(60, seed=1),
+        forces=[
+            avm.VertexModel(shape_index=3.8),
+            avm.SoftCore(),
+            avm.BoundaryTension(0.3),
+            avm.SelfPropulsion(0.2),
+            avm.ExternalForce(lambda positions, _: -0.01 * positions),
+        ],
+        population=[avm.Growth(0.01), avm.Division(0.05, 2.8)],
+        integrator=avm.Brownian(0.01, rotational_diffusion=0.1),
+        writers=[avm.Callback(remove_strays, every=1)],
+        seed=1,
+    )
+    sim.run(until=20)
+    assert sim.events["division"] > 10
+    assert sim.events["death"] > 10
+    return np.column_stack([sim.tissue.ids, sim.tissue.positions])
+
+
+def test_a_cpp_host_gets_the_bits_of_python(tmp_path, capsys):
+    assert main(["cmake-dir"]) == 0
+    package = capsys.readouterr().out.strip()
+    cmake = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    options = [f"-Davmcore_DIR={package}", "-DCMAKE_DISABLE_FIND_PACKAGE_CGAL=ON"]
+    subprocess.run([cmake, "-S", ROOT / "examples/embed", "-B", tmp_path, *options], check=True)
+    subprocess.run([cmake, "--build", tmp_path], check=True)
+    output = subprocess.check_output([tmp_path / "trapped_colony"], text=True)
+    np.testing.assert_array_equal(np.loadtxt(output.splitlines()), trapped_colony())
+
+
+def test_public_headers_need_only_the_standard_library():
+    headers = list((Path(avm.__file__).parent / "include/avmcore").glob("*.hpp"))
+    included = {name for h in headers for name in re.findall(r"#include .(.*)[>\"]", h.read_text())}
+    assert {name for name in included if not name.replace("_", "").isalpha()} == {
+        f"avmcore/{header.name}" for header in headers if header.name != "avmcore.hpp"
+    }
+
+
+def test_demo(tmp_path, capsys):
+    arguments = ["demo", "--cells", "100", "--output", str(tmp_path)]
+    assert main(arguments) == 0
+    last = meshio.read(sorted(tmp_path.glob("cells_*.vtp"))[-1])
+    assert sum(len(block) for block in last.cells) >= 100
+    assert (tmp_path / "colony.png").stat().st_size > 10_000
+    assert main(arguments) == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert main([*arguments, "--overwrite"]) == 0
+
+
+def test_importing_is_silent_and_leaves_out_the_slow_packages():
+    slow = {"scipy", "matplotlib", "pandas", "gsd", "loky", "tqdm"}
+    script = f"import sys, avmcore; sys.exit(sorted({slow} & set(sys.modules)) or 0)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+
+
+def test_types_ship_and_versions_agree():
+    assert {"py.typed", "_core.pyi"} <= {path.name for path in Path(avm.__file__).parent.iterdir()}
+    assert metadata.version("avmcore") == avm.__version__
+    assert f"avmcore VERSION {avm.__version__} " in (ROOT / "CMakeLists.txt").read_text()
+
+
+@pytest.mark.parametrize("platform", ["linux-64", "osx-arm64"])
+def test_the_conda_recipe_renders_with_the_same_dependencies(platform):
+    folder = ROOT / "conda-recipe"
+    target = rattler_build.PlatformConfig(target_platform=platform)
+    variants = rattler_build.VariantConfig.from_file_with_context(
+        folder / "variants.yaml", rattler_build.JinjaConfig(platform=target)
+    )
+    recipe = rattler_build.Stage0Recipe.from_file(folder / "recipe.yaml")
+    (variant,) = recipe.render(variants, rattler_build.RenderConfig(platform=target))
+    rendered = variant.recipe.to_dict()
+    assert (rendered["package"]["version"], len(rendered["tests"])) == (avm.__version__, 2)
+    run = {entry.replace(" ", "").replace("-base", "") for entry in rendered["requirements"]["run"]}
+    assert run == {"python", *(r for r in metadata.requires("avmcore") if "extra" not in r)}
