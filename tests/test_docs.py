@@ -1,27 +1,66 @@
-"""The manual's Python blocks run, each page from top to bottom."""
+"""The manual's code blocks run, each page from top to bottom."""
 
+import inspect
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
+import dask_jobqueue.slurm
+import distributed
 import pytest
+
+import avmcore as avm
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FILES = {"cmake": "CMakeLists.txt", "cpp": "host.cpp"}
+
+
+class ClusterWithoutSlurm(distributed.LocalCluster):
+    """dask-jobqueue writes the job script from the arguments, but the worker runs here."""
+
+    def __init__(self, **arguments):
+        assert "#SBATCH" in dask_jobqueue.slurm.SLURMJob("127.0.0.1", **arguments).job_script()
+        super().__init__(n_workers=1, host="127.0.0.1", dashboard_address=None)
+
+    def scale(self, n=0, jobs=0):
+        super().scale(1)
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda p: p.name
+    "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name
 )
 def test_code_blocks(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setattr(dask_jobqueue, "SLURMCluster", ClusterWithoutSlurm)
     names = {}
-    for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
-        exec(block, names)
-    names["tissue"].validate()
-    assert list(tmp_path.glob("*.png"))
+    for language, block in re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if language == "python":
+            exec(block, names)
+        elif language != "sh":
+            Path(FILES[language]).write_text(block)
+        elif block.startswith("scripts/"):  # they would install avmcore and run these tests again
+            assert all(os.access(ROOT / line.split()[0], os.X_OK) for line in block.splitlines())
+        else:
+            subprocess.run(["bash", "-e", "-c", block], check=True)
+    assert list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_has_every_name_and_true_signatures():
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [name for name in avm.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    shown = re.findall(r"^\| (?:`\w+` )?\| `(\w+)(\(.*\))` \|$", text, re.MULTILINE)
+    assert len(shown) > 20
+    for name, arguments in shown:
+        real = inspect.signature(getattr(avm, name)).parameters.values()
+        plain = inspect.Signature([p.replace(annotation=p.empty) for p in real])
+        assert arguments == str(plain).replace("'", '"')

@@ -62,15 +62,15 @@ def stopped_at(folder, step, number):
 
     def leg():
         sim = start(folder)
-        advance = type(sim)._advance
+        advance = sim._loop._advance
 
         def one_step(_):
-            sim._batch = 1
+            sim._loop._batch = 1
             advance(sim)
             if sim.step == step:
                 os.kill(os.getpid(), number)
 
-        type(sim)._advance = one_step
+        sim._loop._advance = one_step
         sim.run(STEPS)
 
     child = in_child(leg)

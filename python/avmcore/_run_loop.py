@@ -1,62 +1,44 @@
-"""The parts of a run that are not physics: writers' turns, batches and signals."""
+"""The loop of `Simulation.run`: batches of steps in the core, with writers in between."""
 
 from __future__ import annotations
 
 import signal
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from types import FrameType
-from typing import TYPE_CHECKING, Any
+from time import perf_counter
+from typing import TYPE_CHECKING, NamedTuple
 
-from .io.file_writer import FileWriter
-from .parameters import Time, to_core
-from .writers import Writer
+from . import _inputs
+from ._dynamics import listed
+from ._progress import progress_bar
+from ._schedule import Schedule
+from ._signals import deferred
 
 if TYPE_CHECKING:
     from .simulation import Simulation
 
 
-class Schedule:
-    """Gives each writer its turn once per due step, however the run is cut into calls."""
+class Goal(NamedTuple):
+    """The last step, or else the end time, which holds even if dt changes."""
 
-    def __init__(self, step: int = -1, served: Sequence[Writer] = ()) -> None:
-        self._step = step
-        self._served = list(served)
+    step: int | None = None
+    time: float | None = None
 
-    def has_served(self, writer: Writer, step: int) -> bool:
-        return step == self._step and any(writer is done for done in self._served)
+    @classmethod
+    def of(cls, sim: Simulation, steps: int | None, until: float | None) -> Goal:
+        if (steps is None) == (until is None):
+            raise ValueError("run takes either steps or until")
+        if steps is not None:
+            return cls(step=sim.step + _inputs.integer("steps", steps))
+        end = _inputs.number("until", until)
+        if end < sim._core.clock().previous_time:  # the last step may have passed it
+            raise ValueError(f"until is {end}, but the time is already {sim.time}")
+        sim._core.steps_until(end)
+        return cls(time=end)
 
-    @staticmethod
-    def start(sim: Simulation) -> None:
-        paths = [writer.path for writer in sim.writers if isinstance(writer, FileWriter)]
-        if twice := [path for path in paths if paths.count(path) > 1]:
-            raise ValueError(f"two writers would both write {twice[0]}")
-        for writer in sim.writers:
-            writer._check(sim)
-        for writer in sim.writers:
-            writer._start(sim)
-
-    @staticmethod
-    def next_stop(step: int, writers: Sequence[Writer], most: int) -> tuple[int, list[Any]]:
-        """The most steps to take, and the times at whose next turn to stop sooner."""
-        everies = [writer.every for writer in writers]
-        waits = [every - step % every for every in everies if isinstance(every, int)]
-        return min([most, *waits]), [to_core(every) for every in everies if isinstance(every, Time)]
-
-    def serve(self, sim: Simulation) -> None:
-        if self._step != sim.step:
-            self._step = sim.step
-            self._served = []
-        for writer in sorted(sim.writers, key=lambda writer: writer._is_checkpoint):
-            if sim._core.is_due(to_core(writer.every)) and not self.has_served(writer, sim.step):
-                self._served.append(writer)
-                try:
-                    writer.write(sim)
-                except OSError:  # once the disk is mended, the next run writes this frame
-                    self._served.pop()
-                    raise
+    def steps_left(self, sim: Simulation) -> int:
+        if self.time is None:
+            return max((self.step or 0) - sim.step, 0)
+        return sim._core.steps_until(self.time)
 
 
 class StepWatch:
@@ -79,43 +61,49 @@ class StepWatch:
                 f"{sim.dt} is too large: a smaller {name} would be more accurate, and "
                 "may be faster",
                 RuntimeWarning,
-                stacklevel=4,
+                stacklevel=5,
             )
 
 
-def next_batch(steps: int, planned: int, seconds: float) -> int:
-    """How many steps to hand the core next, so that it returns about ten times a second."""
-    return max(1, min(4 * planned, int(0.1 * steps / max(seconds, 1e-6))))
+class RunLoop:
+    def __init__(self) -> None:
+        self.goal = Goal()
+        self.schedule = Schedule()
+        self.stopping = False
+        self._running = False
+        self._batch = 1
+        self._watch = StepWatch()
 
+    def run(self, sim: Simulation, goal: Goal, progress: bool | None) -> None:
+        if self._running:
+            raise RuntimeError("run was called during a run, probably from a callback")
+        saving = any(writer._is_checkpoint for writer in listed("writers", sim.writers))
+        self.goal, self._running, self.stopping = goal, True, False
+        try:
+            with (
+                deferred(signal.SIGTERM, saving) as terminated,
+                deferred(signal.SIGINT) as interrupted,
+                progress_bar(sim, goal.time, progress) as show,
+            ):
+                self.schedule.start(sim)
+                self.schedule.serve(sim)
+                while sim.steps_left and not (self.stopping or interrupted() or terminated()):
+                    self._advance(sim)
+                    self.schedule.serve(sim)
+                    show()
+                for writer in sim.writers if terminated() else ():
+                    if writer._is_checkpoint:
+                        writer.write(sim)
+        finally:
+            self._running = False
 
-@contextmanager
-def deferred(number: signal.Signals, wanted: bool = True) -> Iterator[Callable[[], bool]]:
-    """Holds back Ctrl-C or SIGTERM until the block ends; the function given says whether one waits.
-
-    A second Ctrl-C goes through at once, in case a callback is stuck. A handler of the user's own
-    is left alone.
-    """
-    is_ctrl_c = number == signal.SIGINT
-    default = signal.default_int_handler if is_ctrl_c else signal.SIG_DFL
-    waiting = False
-
-    def hold(_signal: int, _frame: FrameType | None) -> None:
-        nonlocal waiting
-        if waiting and is_ctrl_c:
-            raise KeyboardInterrupt
-        waiting = True
-
-    ours = (
-        wanted
-        and threading.current_thread() is threading.main_thread()
-        and signal.getsignal(number) is default
-    )
-    if ours:
-        signal.signal(number, hold)
-    try:
-        yield lambda: waiting
-    finally:
-        if ours:
-            signal.signal(number, default)
-    if waiting:
-        raise KeyboardInterrupt if is_ctrl_c else SystemExit(128 + number)
+    def _advance(self, sim: Simulation) -> None:
+        """A batch ends where a writer is due, or after about a tenth of a second."""
+        most = self._batch if self.goal.time is not None else min(self._batch, sim.steps_left)
+        steps, turns = self.schedule.next_stop(sim.step, sim.writers, most)
+        first, start = sim.step, perf_counter()
+        with sim._stepping() as core:
+            core.run(steps, self.goal.time, turns)
+        rate = (sim.step - first) / max(perf_counter() - start, 1e-6)
+        self._batch = max(1, min(4 * self._batch, int(0.1 * rate)))
+        self._watch.check(sim)

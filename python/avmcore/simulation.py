@@ -6,7 +6,6 @@ import dataclasses
 import signal
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from time import perf_counter
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -14,8 +13,9 @@ from numpy.typing import ArrayLike
 from . import _clock, _core, _inputs
 from ._dynamics import Dynamics, TermCache, Topology, listed
 from ._inputs import Floats, Ints
-from ._progress import progress_bar
-from ._run_loop import Schedule, StepWatch, deferred, next_batch
+from ._run_loop import Goal, RunLoop
+from ._schedule import Schedule
+from ._signals import deferred
 from .alignment import Alignment
 from .events import Events
 from .forces import Force
@@ -57,20 +57,15 @@ class Simulation:
 
     __slots__ = (
         "__weakref__",
-        "_batch",
         "_cache",
         "_core",
         "_dynamics",
         "_events",
-        "_goal",
         "_ledger",
-        "_running",
-        "_schedule",
-        "_stopping",
+        "_loop",
         "_terms",
         "_threads",
         "_tissue",
-        "_watch",
         "_writers",
         "notes",
     )
@@ -109,13 +104,9 @@ class Simulation:
             )
         self._events = Events(self._core.events(), tissue._handle)
         self._events.record = record_events
-        self._schedule = Schedule()
+        self._loop = RunLoop()
         self._ledger = Ledger()
-        self._goal: tuple[int | None, float | None] = (None, None)
         self.notes: dict[str, Any] = {}
-        self._batch = 1
-        self._running = self._stopping = False
-        self._watch = StepWatch()
         self.writers = writers
         self.threads = threads
         tissue._clock = (0, 0.0)
@@ -235,11 +226,11 @@ class Simulation:
         Raises:
             SimulationError: A step failed. The last valid step is in place.
         """
-        self._pursue(self._goal_of(steps, until), progress)
+        self._loop.run(self, Goal.of(self, steps, until), progress)
 
     def resume(self, *, progress: bool | None = None) -> None:
         """Finish the latest `run`: after `load`, Ctrl-C or `stop`."""
-        self._pursue(self._goal, progress)
+        self._loop.run(self, self._loop.goal, progress)
 
     def profile(self, steps: int) -> dict[str, float]:
         """Take `steps` steps with no writers, and return the seconds spent in each phase.
@@ -251,35 +242,10 @@ class Simulation:
         phases = dict(zip(_core.phase_names, found.seconds, strict=True))
         return phases | {"shared": found.shared_seconds}
 
-    def _pursue(self, goal: tuple[int | None, float | None], progress: bool | None) -> None:
-        if self._running:
-            raise RuntimeError("run was called during a run, probably from a callback")
-        self._goal = goal
-        self._running, self._stopping = True, False
-        saving = any(writer._is_checkpoint for writer in listed("writers", self.writers))
-        try:
-            with (
-                deferred(signal.SIGTERM, saving) as terminated,
-                deferred(signal.SIGINT) as interrupted,
-                progress_bar(self, goal[1], progress) as show,
-            ):
-                self._schedule.start(self)
-                self._schedule.serve(self)
-                while self.steps_left and not (self._stopping or interrupted() or terminated()):
-                    self._advance()
-                    self._schedule.serve(self)
-                    show()
-                for writer in self.writers if terminated() else ():
-                    if writer._is_checkpoint:
-                        writer.write(self)
-        finally:
-            self._running = False
-
     @property
     def steps_left(self) -> int:
         """To the end of the latest `run`; with dt="auto" and `until`, an estimate."""
-        step, time = self._goal
-        return max((step or 0) - self.step, 0) if time is None else self._core.steps_until(time)
+        return self._loop.goal.steps_left(self)
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint. An earlier one is replaced only once the new one is whole."""
@@ -300,7 +266,7 @@ class Simulation:
 
     def stop(self) -> None:
         """From a callback: end the run at this step."""
-        self._stopping = True
+        self._loop.stopping = True
 
     def energy(self) -> float:
         with self._engaged() as core:
@@ -404,18 +370,6 @@ class Simulation:
                 self._adopt(self._dynamics)
             yield self._core
 
-    def _goal_of(self, steps: int | None, until: float | None) -> tuple[int | None, float | None]:
-        """The last step, or else the end time, which holds even if a callback changes dt."""
-        if (steps is None) == (until is None):
-            raise ValueError("run takes either steps or until")
-        if steps is not None:
-            return self.step + _inputs.integer("steps", steps), None
-        end = _inputs.number("until", until)
-        if end < self.time - max(self.dt, self.time - self._core.clock().previous_time):
-            raise ValueError(f"until is {end}, but the time is already {self.time}")
-        self._core.steps_until(end)
-        return None, end
-
     def _settings(self) -> dict[str, Any]:
         """The constructor's arguments."""
         return vars(self._dynamics) | {
@@ -429,10 +383,12 @@ class Simulation:
         """The rest of what it takes to go on."""
         return {
             "clock": _clock.read(self._core),
-            "goal": self._goal,
+            "goal": self._loop.goal,
             "event_counts": dict(self.events),
             "event_log": self.events._drained(),
-            "served": [self._schedule.has_served(writer, self.step) for writer in self.writers],
+            "served": [
+                self._loop.schedule.has_served(writer, self.step) for writer in self.writers
+            ],
             "outputs": self._ledger.marks,
             "notes": self.notes,
         }
@@ -441,13 +397,13 @@ class Simulation:
         _clock.write(self._core, progress["clock"])
         self._tissue._clock = (self.step, self.time)
         step, time = progress["goal"]
-        self._goal = (
+        self._loop.goal = Goal(
             None if step is None else _inputs.integer("goal", step),
             _inputs.optional_number("goal", time),
         )
         self._events._take_up(progress["event_counts"], progress["event_log"])
         served = zip(self.writers, progress["served"], strict=True)
-        self._schedule = Schedule(self.step, [writer for writer, done in served if done])
+        self._loop.schedule = Schedule(self.step, [writer for writer, done in served if done])
         self._ledger.marks = {
             path: Mark(*map(int, mark)) for path, mark in progress["outputs"].items()
         }
@@ -467,14 +423,3 @@ class Simulation:
                 yield core
             finally:
                 self._tissue._clock = (self.step, self.time)
-
-    def _advance(self) -> None:
-        """Hands the core a batch of steps, which ends where a writer is due."""
-        until = self._goal[1]
-        most = self._batch if until is not None else min(self._batch, self.steps_left)
-        steps, turns = self._schedule.next_stop(self.step, self.writers, most)
-        first, start = self.step, perf_counter()
-        with self._stepping() as core:
-            core.run(steps, until, turns)
-        self._batch = next_batch(self.step - first, min(self._batch, 10**6), perf_counter() - start)
-        self._watch.check(self)
