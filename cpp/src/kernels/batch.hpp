@@ -133,8 +133,10 @@ struct Staged {
     explicit Staged(Span block) : first(block.begin) {}
     /// For the batch that starts at `i`. Counting in bytes spares a division.
     T& operator[](Index i) {
-        return *reinterpret_cast<T*>(reinterpret_cast<char*>(values) +
-                                     std::ptrdiff_t{i - first} * (sizeof(T) / lanes));
+        char* found =
+            reinterpret_cast<char*>(values) + std::ptrdiff_t{i - first} * (sizeof(T) / lanes);
+        asm("" : "+r"(found));  // or each member's address is worked out on its own
+        return *reinterpret_cast<T*>(found);
     }
 
     Index first;
@@ -234,9 +236,13 @@ void scatter_corners(void* items, const Offset* offsets, const Three<Pairs>& val
 #pragma GCC unroll 3
         for (int k = 0; k < 3; ++k) {
             if (const Offset offset = offsets[3 * l + k]; wanted(offset)) {
-                char* item = static_cast<char*>(items) + offset;
-                const Two sum = load<Two>(item, sizeof(Two)) + staged[k][l % 2][l / 2];
-                __builtin_memcpy(item, &sum, sizeof(Two));
+                char* base = static_cast<char*>(items);
+                const Two sum = load<Two>(base + offset, sizeof(Two)) + staged[k][l % 2][l / 2];
+                asm(""
+                    : "+r"(
+                        base));  // two indexed addresses cost less than one that is added up first
+                __builtin_memcpy(base + offset, &sum, sizeof(Two));
+                items = base;
             }
         }
     }

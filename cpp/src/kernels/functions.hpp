@@ -78,10 +78,10 @@ void draw_normals(Span block, Words words, Staged<Pairs>& normals) {
     });
 }
 
-inline void draw_words(Span block, const Stream& stream, const Id* id,
+inline void draw_words(Span block, const Philox<Bits>& philox, const Id* id,
                        Staged<RandomWords<Bits>>& words) {
     for_each_batch(block, [&](Index i, int count) {
-        words[i] = philox(stream, load<Bits>(id + i, count),
+        words[i] = philox(load<Bits>(id + i, count),
                           [](Bits a, std::uint32_t b) { return multiply32(a, b); });
     });
 }

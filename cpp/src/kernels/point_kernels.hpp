@@ -75,13 +75,14 @@ struct PointBatch {
     const Pairs turnabilities = shared(in.rotational_friction, inverse);
     const Pairs shakes = shared(in.diffusion, spread);
     const Pairs spins = shared(in.rotational_diffusion, spread);
+    const Philox<Bits> philox(in.noise);
     Mask sound = ~Mask{};
     for_each_block(points, [&](Span block) {
         Staged<Pairs> kick(block);
         Staged<Pairs> turn(block);
         if (in.shakes || in.spins) {
             Staged<RandomWords<Bits>> words(block);
-            draw_words(block, in.noise, in.id, words);
+            draw_words(block, philox, in.id, words);
             if (in.shakes) {
                 draw_normals(
                     block, [&](Index i) { return Pair<Bits>{words[i].a, words[i].b}; }, kick);
@@ -137,9 +138,10 @@ struct PointBatch {
 
 [[gnu::flatten]] inline void uniforms(Span points, const Id* id, const Stream& stream,
                                       double* out) {
+    const Philox<Bits> philox(stream);
     for_each_block(points, [&](Span block) {
         Staged<RandomWords<Bits>> words(block);
-        draw_words(block, stream, id, words);
+        draw_words(block, philox, id, words);
         for_each_batch(block, [&](Index i, int count) {
             store(out + i, to_real((words[i].a << 20U) | (words[i].b >> 12U)) * 0x1p-52, count);
         });

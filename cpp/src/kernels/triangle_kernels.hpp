@@ -11,6 +11,14 @@ inline Three<Real> roots(const Three<Real>& a) {
     return for_three([&](int k) { return root(a[k]); });
 }
 
+/// Starts to load memory into the cache. The address need not be valid.
+inline void fetch(std::uintptr_t address, std::size_t bytes) {
+    for (std::size_t line = 0; line < bytes; line += 64) {
+        __builtin_prefetch(
+            reinterpret_cast<const void*>(address + line));  // NOLINT(performance-no-int-to-ptr)
+    }
+}
+
 /// Reads triangles and adds to their corners.
 class TriangleReader {
 public:
@@ -33,6 +41,15 @@ public:
         for (Index h = 0; h < 3 * (block.end - block.begin); ++h) {
             offsets_[h] = offset_of(slots[h]);
         }
+    }
+
+    /// Asks for the items of the points that a later block will reach. Sorted triangles go through
+    /// the points in order, but too unevenly for the processor to see it.
+    template <class Item>
+    void look_ahead(const Item* items) const {
+        constexpr std::size_t ahead = 4 * block_size * sizeof(Two);
+        fetch(reinterpret_cast<std::uintptr_t>(items) + offsets_[0] + ahead,
+              block_size * sizeof(Two));
     }
 
     [[nodiscard]] const Offset* offsets(Index triangle) const {
@@ -86,24 +103,15 @@ private:
 struct ObtuseCorners {
     static constexpr Index block = block_size;
 
-    Index size = 0;
-    Index triangle[block];  ///< counted from the start of the block
-    double cot[block];      ///< the smallest of each triangle in the block
-    Index corner[block];    ///< and which corner has it
+    double cot[3][block];  ///< by corner, and by triangle from the start of the block
+    std::uint64_t obtuse[(block + 63) / 64]{};  ///< a bit for each triangle
 
-    void note(Index offset, const Three<Real>& cots, int count) {
-        const Real least = smaller(cots[0], smaller(cots[1], cots[2]));
-        const Real which =
-            cots[0] < 0.0 ? Real{} : (cots[1] < 0.0 ? broadcast(1.0) : broadcast(2.0));
-        const auto corners = __builtin_convertvector(which, Ints);
-        store(cot + offset, least, lanes);
-        __builtin_memcpy(corner + offset, &corners, sizeof(corners));
-        const unsigned obtuse = bit_mask(least < 0.0);
-#pragma GCC unroll 8
-        for (int l = 0; l < count; ++l) {  // no branch: which lanes are obtuse is unpredictable
-            triangle[size] = offset + l;
-            size += static_cast<Index>((obtuse >> l) & 1U);
+    void note(unsigned offset, const Three<Real>& cots, int count) {
+        for (int k = 0; k < 3; ++k) {
+            store(cot[k] + offset, cots[k], lanes);
         }
+        const unsigned bits = bit_mask(smaller(cots[0], smaller(cots[1], cots[2])) < 0.0);
+        obtuse[offset / 64] |= std::uint64_t{bits & ((1U << count) - 1U)} << (offset % 64);
     }
 
     /// Appends the half-edges that fail the test or lie on a line; returns the new length.
@@ -113,21 +121,26 @@ struct ObtuseCorners {
         Offset across[3 * block];  // the triangle beyond, from its far corner
         double own_cot[block];
         Index n = 0;
-        for (Index i = 0; i < size; ++i) {
-            const Index h = 3 * (first + triangle[i]) + corner[triangle[i]];
-            const Index twin = mesh.twins[h];
-            if (twin == none) {
-                suspects[n_suspects++] = h;
-                continue;
+        for (Index start = 0; start < block; start += 64) {
+            for (std::uint64_t bits = obtuse[start / 64]; bits != 0; bits &= bits - 1U) {
+                const Index t = start + __builtin_ctzll(bits);
+                const Index corner = static_cast<Index>(cot[0][t] >= 0.0) *
+                                     (1 + static_cast<Index>(cot[1][t] >= 0.0));
+                const Index h = 3 * (first + t) + corner;
+                const Index twin = mesh.twins[h];
+                if (twin == none) {
+                    suspects[n_suspects++] = h;
+                    continue;
+                }
+                const unsigned k = static_cast<unsigned>(twin) % 3U;
+                const Index* corners = mesh.corners + (twin - k);
+                Offset* row = across + std::ptrdiff_t{3} * n;
+                row[0] = offset_of(corners[k]);
+                row[1] = offset_of(corners[(1U << k) & 3U]);                    // (k + 1) % 3
+                row[2] = offset_of(corners[(2U >> k) + (k >> 1U) - (k & 1U)]);  // (k + 2) % 3
+                own_cot[n] = cot[corner][t];
+                edge[n++] = h;
             }
-            const unsigned k = static_cast<unsigned>(twin) % 3U;
-            const Index* corners = mesh.corners + (twin - k);
-            Offset* row = across + std::ptrdiff_t{3} * n;
-            row[0] = offset_of(corners[k]);
-            row[1] = offset_of(corners[(1U << k) & 3U]);                    // (k + 1) % 3
-            row[2] = offset_of(corners[(2U >> k) + (k >> 1U) - (k & 1U)]);  // (k + 2) % 3
-            own_cot[n] = cot[triangle[i]];
-            edge[n++] = h;
         }
         const Index before = n_suspects;
         for_each_batch({0, n}, [&](Index i, int count) {
@@ -150,6 +163,12 @@ struct ObtuseCorners {
     Mask upright = ~Mask{};
     for_each_block(mesh.triangles, [&](Span block) {
         reader.open(block);
+        reader.look_ahead(mesh.position);
+        reader.look_ahead(shape);
+        if (mesh.twins != nullptr) {
+            fetch(reinterpret_cast<std::uintptr_t>(mesh.twins + std::ptrdiff_t{3} * block.begin),
+                  3 * block_size * sizeof(Index));
+        }
         ObtuseCorners obtuse;
         for_each_batch(block, [&](Index i, int count) {
             const auto e = reader.edges(reader.offsets(i), count);
@@ -189,42 +208,50 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
 
 [[gnu::flatten]] inline void vertex_forces(const MeshView& mesh, const Load* loads,
                                            const PairInput& pairs, Vec2* force) {
+    struct Work {
+        Edges<Real> edges;
+        Three<Real> length2, length, p, t;
+        Inverses<Real> inverse;
+    };
     TriangleReader reader(mesh);
     for_each_block(mesh.triangles, [&](Span block) {
         reader.open(block);
-        Staged<Edges<Real>> edges(block);
-        Staged<Three<Real>> length2(block);
-        Staged<Three<Real>> length(block);
-        Staged<Inverses<Real>> inverse(block);
-        Staged<Three<Real>> p(block);
-        Staged<Three<Real>> t(block);
+        reader.look_ahead(mesh.position);
+        reader.look_ahead(loads);
+        reader.look_ahead(force);
+        Staged<Work> staged(block);
         for_each_batch(block, [&](Index i, int count) {
-            const auto e = reader.edges(reader.offsets(i), count);
-            const auto squares = squared_lengths(e);
-            keep(edges[i], e);
-            keep(length2[i], squares);
-            keep(length[i], roots(squares));
+            Work& work = staged[i];
+            const auto edges = reader.edges(reader.offsets(i), count);
+            const auto length2 = squared_lengths(edges);
+            keep(work.edges, edges);
+            keep(work.length2, length2);
+            keep(work.length, roots(length2));
         });
         for_each_batch(block, [&](Index i, int count) {
-            const auto found = inverses(twice_area(edges[i]), length[i]);
-            keep(inverse[i].area, found.area);
-            keep(inverse[i].double_length, found.double_length);
+            Work& work = staged[i];
+            const auto inverse = inverses(twice_area(work.edges), work.length);
+            keep(work.inverse.area, inverse.area);
+            keep(work.inverse.double_length, inverse.double_length);
             const Offset* offsets = reader.offsets(i);
             const auto at =
                 for_three([&](int k) { return gather_corner(loads, offsets + k, count); });
-            keep(p[i], for_three([&](int k) { return at[k + 1].x + at[k + 2].x; }));
-            keep(t[i], for_three([&](int k) { return at[k + 1].y + at[k + 2].y; }));
+            keep(work.p, for_three([&](int k) { return at[k + 1].x + at[k + 2].x; }));
+            keep(work.t, for_three([&](int k) { return at[k + 1].y + at[k + 2].y; }));
         });
         if (pairs.extra != nullptr) {
             for_each_batch(block, [&](Index i, int count) {
-                keep(t[i], for_three([&](int k) {
-                         return t[i][k] + pair_tension(pairs, reader.corners(i), k, count);
+                Three<Real>& t = staged[i].t;
+                keep(t, for_three([&](int k) {
+                         return t[k] + pair_tension(pairs, reader.corners(i), k, count);
                      }));
             });
         }
         for_each_batch(block, [&](Index i, int count) {
+            const Work& work = staged[i];
             reader.add_to_corners(
-                force, i, corner_forces(edges[i], length2[i], inverse[i], p[i], t[i]), count);
+                force, i, corner_forces(work.edges, work.length2, work.inverse, work.p, work.t),
+                count);
         });
     });
 }

@@ -33,31 +33,47 @@ struct RandomWords {
     Word a, b, c, d;
 };
 
-/// `multiply(word, constant)` must give the 64-bit product of two 32-bit values.
-template <class Word, class Multiply>
-RandomWords<Word> philox(const Stream& stream, Word id, Multiply multiply) {
-    constexpr std::uint64_t low = 0xFFFFFFFFU;
-    const auto step = static_cast<std::uint64_t>(stream.step);
-    const auto purpose = static_cast<std::uint64_t>(stream.purpose);
-    RandomWords<Word> w{id & low, id >> 32U, Word{} + (step & low),
-                        Word{} + ((step >> 32U) | (purpose << 24U))};
-    std::uint64_t key0 = stream.seed & low;
-    std::uint64_t key1 = stream.seed >> 32U;
-    // The upper halves carry junk until the end: `multiply` ignores them.
-#pragma GCC unroll 10
-    for (int round = 0; round < 10; ++round) {
-        const Word first = multiply(w.a, 0xD2511F53U);
-        const Word second = multiply(w.c, 0xCD9E8D57U);
-        w = {(second >> 32U) ^ w.b ^ key0, second, (first >> 32U) ^ w.d ^ key1, first};
-        key0 += 0x9E3779B9U;
-        key1 += 0xBB67AE85U;
+/// The generator for one stream. `Word` is a 64-bit integer or a SIMD batch of them.
+template <class Word>
+class Philox {
+public:
+    explicit Philox(const Stream& stream) {
+        const auto step = static_cast<std::uint64_t>(stream.step);
+        const auto purpose = static_cast<std::uint64_t>(stream.purpose);
+        counter_[0] = Word{} + (step & low);
+        counter_[1] = Word{} + ((step >> 32U) | (purpose << 24U));
+        for (std::uint64_t round = 0; round < rounds; ++round) {
+            keys_[round][0] = Word{} + ((stream.seed & low) + round * 0x9E3779B9U);
+            keys_[round][1] = Word{} + ((stream.seed >> 32U) + round * 0xBB67AE85U);
+        }
     }
-    return {w.a & low, w.b & low, w.c & low, w.d & low};
-}
+
+    /// `multiply(word, constant)` must give the 64-bit product of two 32-bit values.
+    template <class Multiply>
+    RandomWords<Word> operator()(Word id, Multiply multiply) const {
+        RandomWords<Word> w{id, id >> 32U, counter_[0], counter_[1]};
+        // The upper halves carry junk until the end: `multiply` ignores them.
+#pragma GCC unroll 10
+        for (const auto& key : keys_) {
+            const Word first = multiply(w.a, 0xD2511F53U);
+            const Word second = multiply(w.c, 0xCD9E8D57U);
+            w = {(second >> 32U) ^ w.b ^ key[0], second, (first >> 32U) ^ w.d ^ key[1], first};
+        }
+        return {w.a & low, w.b & low, w.c & low, w.d & low};
+    }
+
+private:
+    static constexpr std::uint64_t low = 0xFFFFFFFFU;
+    static constexpr std::uint64_t rounds = 10;
+
+    Word counter_[2];
+    Word keys_[rounds][2];
+};
 
 inline RandomWords<std::uint64_t> random_words(const Stream& stream, std::int64_t id) {
-    return philox(stream, static_cast<std::uint64_t>(id),
-                  [](std::uint64_t a, std::uint32_t b) { return (a & 0xFFFFFFFFU) * b; });
+    return Philox<std::uint64_t>(stream)(
+        static_cast<std::uint64_t>(id),
+        [](std::uint64_t a, std::uint32_t b) { return (a & 0xFFFFFFFFU) * b; });
 }
 
 /// A number in [0, 1) with 52 random bits.
