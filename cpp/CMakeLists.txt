@@ -18,6 +18,7 @@ add_library(avmcore STATIC
   src/builders/mix_types.cpp
   src/builders/packing.cpp
   src/builders/shapes.cpp
+  src/dynamics/balancer.cpp
   src/dynamics/clock.cpp
   src/dynamics/fire.cpp
   src/dynamics/interventions.cpp

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "avmcore/avmcore.hpp"
+#include "dynamics/balancer.hpp"
 #include "dynamics/thread_tuner.hpp"
 #include "support/random.hpp"
 #include "tissue/validate.hpp"
@@ -201,6 +202,16 @@ void the_tuner_follows_the_fastest_number_of_threads() {
     }
 }
 
+void a_faster_core_gets_more_of_the_work() {
+    Balancer balancer;
+    for (int step = 0; step < 100; ++step) {
+        Shares shares = *balancer.divide(2);
+        shares.seconds = {shares.cuts[1], 3.0 * (1.0 - shares.cuts[1])};
+        balancer.record(shares);
+    }
+    expect(std::abs(balancer.divide(2)->cuts[1] - 0.75) < 1e-3, "both to finish together");
+}
+
 }  // namespace
 
 int main() {
@@ -221,6 +232,7 @@ int main() {
     run("soak", a_slice_of_the_soak);
     run("host force", a_host_can_add_a_force);
     run("host action", a_host_can_act_between_steps);
+    run("balancer", a_faster_core_gets_more_of_the_work);
     run("thread tuner", the_tuner_follows_the_fastest_number_of_threads);
     std::cout << passed << " passed, " << failed << " failed\n";
     return failed == 0 ? 0 : 1;

@@ -28,4 +28,8 @@ struct Profile {
     }
 };
 
+inline double seconds_since(Profile::Timer::time_point start) {
+    return std::chrono::duration<double>(Profile::Timer::now() - start).count();
+}
+
 }  // namespace avmcore

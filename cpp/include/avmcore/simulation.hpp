@@ -59,6 +59,7 @@ struct Goal {
     std::vector<Time> turns = {};  ///< the next step at which one of these is due
 };
 
+class Balancer;
 class Fronts;
 class Stepper;
 class ThreadTuner;
@@ -153,6 +154,7 @@ private:
     std::unique_ptr<Stepper> stepper_;
     std::unique_ptr<Fronts> fronts_;
     std::unique_ptr<ThreadTuner> tuner_;
+    std::unique_ptr<Balancer> balancer_;
     std::shared_ptr<Profile> profile_;
     std::shared_ptr<std::vector<Callback>> writers_ = std::make_shared<std::vector<Callback>>();
     std::optional<int> threads_;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -16,19 +15,29 @@ struct Span {
     Index end;
 };
 
-/// The threads that share the loops of a step. No result may depend on their number.
+/// How one step is divided among threads, and how long each worked on it.
+struct Shares {
+    std::vector<double> cuts;  ///< from 0 to 1; one more than there are threads
+    std::vector<double> seconds;
+};
+
+/// The threads that share the loops of a step. No result may depend on their number or shares.
 class Team {
 public:
     Team() = default;
-    /// `profile` may be null.
-    Team(int size, std::shared_ptr<Profile> profile) : size_(size), profile_(std::move(profile)) {}
+    /// Without `shares` there is one thread. `profile` may be null too.
+    Team(std::shared_ptr<Shares> shares, std::shared_ptr<Profile> profile)
+        : size_(shares ? static_cast<int>(shares->seconds.size()) : 1),
+          shares_(std::move(shares)),
+          profile_(std::move(profile)) {}
 
     [[nodiscard]] int size() const { return size_; }
 
     /// Which of `n` items fall to a member. Cuts are at whole cache lines and SIMD batches.
     [[nodiscard]] Span span(int member, Index n) const {
         const auto cut = [&](int k) {
-            return k == size_ ? n : static_cast<Index>(std::int64_t{n} * k / size_ / 16 * 16);
+            return k == size_ ? n
+                              : static_cast<Index>(k == 0 ? 0.0 : n * shares_->cuts[k]) / 16 * 16;
         };
         return {cut(member), cut(member + 1)};
     }
@@ -79,6 +88,7 @@ private:
     void call(void (*function)(const void*, int), const void* held) const;
 
     int size_ = 1;
+    std::shared_ptr<Shares> shares_;
     std::shared_ptr<Profile> profile_;
 };
 

@@ -5,6 +5,7 @@
 #include "avmcore/errors.hpp"
 #include "avmcore/simulation.hpp"
 #include "boundary/topology.hpp"
+#include "dynamics/balancer.hpp"
 #include "dynamics/move.hpp"
 #include "dynamics/step_size.hpp"
 #include "dynamics/thread_tuner.hpp"
@@ -90,7 +91,9 @@ void Simulation::run_steps(const Goal& goal) {
         }
         TissueState& state = tissue_->edit();
         const int most = std::clamp(state.points.size() / points_per_thread, 1, allowed);
-        state.team = Team(threads_ ? most : tuner_->choose(most), profile_);
+        const std::shared_ptr<Shares> shares =
+            balancer_->divide(threads_ ? most : tuner_->choose(most));
+        state.team = Team(shares, profile_);
         const auto start = Profile::Timer::now();
         {
             // A force may read the tissue during a step, and what it saw must count as out of date
@@ -101,9 +104,11 @@ void Simulation::run_steps(const Goal& goal) {
             });
             take_step(state);
         }
+        if (shares) {
+            balancer_->record(*shares);
+        }
         if (!threads_) {
-            tuner_->record(std::chrono::duration<double>(Profile::Timer::now() - start).count(),
-                           state.points.size());
+            tuner_->record(seconds_since(start), state.points.size());
         }
         serve_writers();
     }

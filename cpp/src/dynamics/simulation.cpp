@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "dynamics/balancer.hpp"
 #include "dynamics/fire.hpp"
 #include "dynamics/step_size.hpp"
 #include "dynamics/stepper.hpp"
@@ -17,6 +18,7 @@ Simulation::Simulation(Tissue& tissue, Dynamics dynamics, std::uint64_t seed)
     : tissue_(&tissue),
       fronts_(std::make_unique<Fronts>()),
       tuner_(std::make_unique<ThreadTuner>()),
+      balancer_(std::make_unique<Balancer>()),
       seed_(seed) {
     set_dynamics(std::move(dynamics));
 }

@@ -49,7 +49,9 @@ void Team::call(void (*function)(const void*, int), const void* held) const {
 #endif
         for (int member = 0; member < size_; ++member) {
             try {
+                const auto begun = Profile::Timer::now();
                 function(held, member);
+                shares_->seconds[member] += seconds_since(begun);
             } catch (...) {
 #ifdef _OPENMP
 #pragma omp critical(avmcore_failure)
@@ -62,8 +64,7 @@ void Team::call(void (*function)(const void*, int), const void* held) const {
         }
     }
     if (profile_) {
-        profile_->shared_seconds +=
-            std::chrono::duration<double>(Profile::Timer::now() - start).count();
+        profile_->shared_seconds += seconds_since(start);
     }
 }
 
