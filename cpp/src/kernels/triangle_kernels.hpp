@@ -11,11 +11,10 @@ inline Three<Real> roots(const Three<Real>& a) {
     return for_three([&](int k) { return root(a[k]); });
 }
 
-/// Starts to load memory into the cache. The address need not be valid.
-inline void fetch(std::uintptr_t address, std::size_t bytes) {
+/// Starts to load memory into the cache.
+inline void fetch(const void* start, std::size_t bytes) {
     for (std::size_t line = 0; line < bytes; line += 64) {
-        __builtin_prefetch(
-            reinterpret_cast<const void*>(address + line));  // NOLINT(performance-no-int-to-ptr)
+        __builtin_prefetch(static_cast<const char*>(start) + line);
     }
 }
 
@@ -48,8 +47,21 @@ public:
     template <class Item>
     void look_ahead(const Item* items) const {
         constexpr std::size_t ahead = 4 * block_size * sizeof(Two);
-        fetch(reinterpret_cast<std::uintptr_t>(items) + offsets_[0] + ahead,
-              block_size * sizeof(Two));
+        constexpr std::size_t bytes = block_size * sizeof(Two);
+        if (mesh.twins != nullptr && offsets_[0] + ahead + bytes < offset_of(mesh.owned.end)) {
+            fetch(reinterpret_cast<const char*>(items) + offsets_[0] + ahead, bytes);
+        }
+    }
+
+    /// Asks for the items at the seams all at once. They are in the cache of another core, and each
+    /// would be waited for in turn.
+    template <class Item>
+    void look_across(const Item* items) const {
+        for (const Index* triangle = mesh.shared; *triangle < mesh.triangles.end; ++triangle) {
+            for (int k = 0; k < 3; ++k) {
+                __builtin_prefetch(items + corners(*triangle)[k]);
+            }
+        }
     }
 
     [[nodiscard]] const Offset* offsets(Index triangle) const {
@@ -159,6 +171,7 @@ struct ObtuseCorners {
 
 [[gnu::flatten]] inline Measurement measure(const MeshView& mesh, Shape* shape, Index* suspects) {
     TriangleReader reader(mesh);
+    reader.look_across(mesh.position);
     Measurement result{};
     Mask upright = ~Mask{};
     for_each_block(mesh.triangles, [&](Span block) {
@@ -166,8 +179,8 @@ struct ObtuseCorners {
         reader.look_ahead(mesh.position);
         reader.look_ahead(shape);
         if (mesh.twins != nullptr) {
-            fetch(reinterpret_cast<std::uintptr_t>(mesh.twins + std::ptrdiff_t{3} * block.begin),
-                  3 * block_size * sizeof(Index));
+            fetch(mesh.twins + std::ptrdiff_t{3} * block.begin,
+                  3 * sizeof(Index) * (block.end - block.begin));
         }
         ObtuseCorners obtuse;
         for_each_batch(block, [&](Index i, int count) {
@@ -214,6 +227,7 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
         Inverses<Real> inverse;
     };
     TriangleReader reader(mesh);
+    reader.look_across(loads);
     for_each_block(mesh.triangles, [&](Span block) {
         reader.open(block);
         reader.look_ahead(mesh.position);
