@@ -3,11 +3,11 @@
 import inspect
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import dask_jobqueue.slurm
 import distributed
 import pytest
 
@@ -16,28 +16,37 @@ import avmcore as avm
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FILES = {"cmake": "CMakeLists.txt", "cpp": "host.cpp"}
+BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 
 
-class ClusterWithoutSlurm(distributed.LocalCluster):
+@pytest.fixture
+def without_slurm(monkeypatch):
     """dask-jobqueue writes the job script from the arguments, but the worker runs here."""
+    handler = signal.getsignal(signal.SIGINT)
+    import dask_jobqueue.slurm
 
-    def __init__(self, **arguments):
-        assert "#SBATCH" in dask_jobqueue.slurm.SLURMJob("127.0.0.1", **arguments).job_script()
-        super().__init__(n_workers=1, host="127.0.0.1", dashboard_address=None)
+    signal.signal(signal.SIGINT, handler)  # the import takes over Ctrl-C
 
-    def scale(self, n=0, jobs=0):
-        super().scale(1)
+    class Cluster(distributed.LocalCluster):
+        def __init__(self, **arguments):
+            assert "#SBATCH" in dask_jobqueue.slurm.SLURMJob("127.0.0.1", **arguments).job_script()
+            super().__init__(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+        def scale(self, n=0, jobs=0):
+            return super().scale(min(n + jobs, 1))
+
+    monkeypatch.setattr(dask_jobqueue, "SLURMCluster", Cluster)
 
 
+@pytest.mark.usefixtures("without_slurm")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name
 )
 def test_code_blocks(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    monkeypatch.setattr(dask_jobqueue, "SLURMCluster", ClusterWithoutSlurm)
     names = {}
-    for language, block in re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+    for language, block in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(block, names)
         elif language != "sh":
@@ -51,7 +60,7 @@ def test_code_blocks(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    targets = re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

@@ -16,7 +16,7 @@ EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
 def test_example(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [str(script), "--quick"])
-    runpy.run_path(str(script))
+    runpy.run_path(str(script), run_name="__main__")
     (picture,) = tmp_path.rglob(f"{script.stem}.png")
     assert np.asarray(Image.open(picture).convert("L")).std() > 10
 
