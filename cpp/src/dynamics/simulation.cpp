@@ -70,9 +70,8 @@ Clock Simulation::clock() const {
 
 void Simulation::set_clock(const Clock& clock) {
     check(clock);
-    if (clock.dt != dynamics_.integrator.dt.value_or(clock.dt)) {
-        reject("the clock's dt is ", clock.dt, ", but the integrator's is ",
-               *dynamics_.integrator.dt);
+    if (const double dt = dynamics_.integrator.dt.value_or(clock.dt); dt != clock.dt) {
+        reject("the clock's dt is ", clock.dt, ", but the integrator's is ", dt);
     }
     clock_ = clock;
     known_revision_ = tissue_->revision();
