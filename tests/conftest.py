@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import matplotlib
@@ -13,6 +14,13 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("third-party data is not in ../shared/data")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def default_signals():
+    """A background job starts with Ctrl-C ignored, and importing dask-jobqueue takes it over."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,6 @@
 import inspect
 import os
 import re
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -22,10 +21,7 @@ BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 @pytest.fixture
 def without_slurm(monkeypatch):
     """dask-jobqueue writes the job script from the arguments, but the worker runs here."""
-    handler = signal.getsignal(signal.SIGINT)
     import dask_jobqueue.slurm
-
-    signal.signal(signal.SIGINT, handler)  # the import takes over Ctrl-C
 
     class Cluster(distributed.LocalCluster):
         def __init__(self, **arguments):

@@ -74,7 +74,7 @@ def test_ctrl_c_stops_at_a_whole_step_and_changes_no_bit():
     sim = start()
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        sim.run(10**9)
+        sim.run(10**6)
     sim.run(10)
     straight = start()
     straight.run(sim.step)
