@@ -9,7 +9,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from timing import cell_step, in_turn, print_header, print_row, ratio, unit
+from timing import cell_step, in_turn, print_header, print_row, ratio, steps_for, unit
 from workloads import WORKLOADS, warmed
 
 import avmcore as avm
@@ -32,7 +32,7 @@ def measure(name: str, n: int, checkpoint: Path, rounds: int) -> list[str]:
     timers = {threads: cell_step(sim, threads) for threads in (1, 2, None)}
     times = in_turn(timers | {"Y": unit}, rounds)
     sim.threads = 1
-    phases = sim.profile(max(24, 5_000_000 // n))
+    phases = sim.profile(3 * steps_for(2e6, n))
     shared = phases.pop("shared")
     total = sum(phases.values())
     memory = peak_memory()

@@ -30,12 +30,17 @@ def unit() -> float:
     return seconds(Delaunay, _random_points()) / 20_000
 
 
+def steps_for(work: float, n: int) -> int:
+    """About `work` cell-steps, but fewer for a tiny tissue, which keeps --quick quick."""
+    return max(8, min(n, round(work / n)))
+
+
 def cell_step(sim: avm.Simulation, threads: int | None = 1, work: float = 2e6) -> Timer:
     """A timer of the seconds per cell and step, over about `work` of them."""
 
     def timer() -> float:
         sim.threads = threads
-        steps = max(8, round(work / sim.tissue.n_cells))
+        steps = steps_for(work, sim.tissue.n_cells)
         return seconds(lambda: sim.run(steps, progress=False)) / (steps * sim.tissue.n_cells)
 
     return timer
