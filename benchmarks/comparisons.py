@@ -136,35 +136,16 @@ def aged(n: int, rounds: int, steps: int, until: float) -> None:
 
 def edits(sizes: list[int], rounds: int) -> None:
     """Cells are picked at random, so large tissues also pay for missing the cache."""
-    print_header(
-        "µs per edit, 100 at a time",
-        "Cells",
-        "Division",
-        "Death",
-        "Death at the rim",
-        "Ghost moves in those",
-    )
+    print_header("µs per edit, up to 100 at a time", "Cells", "Division", "Death")
     rng = np.random.default_rng(0)
     for n in sizes:
         sim = open_disk(n)
+        sim.topology = "fixed"  # or each call of `remove` also searches the lines for necks
         sim.run(1)
-        ids = rng.permutation(sim.tissue.ids)
-        junctions = sim.tissue.junctions.ids
-        rim = np.unique(junctions[junctions[:, 1] < 0, 0])
-        size = min(100, len(rim) // 3, n // (8 * rounds))
-        inner = ids[~np.isin(ids, rim)][: 2 * rounds * size].reshape(2, rounds, size)
+        size = min(100, n // (8 * rounds))
+        ids = rng.choice(sim.tissue.ids, (2, rounds, size), replace=False)
         row = [
             np.median([seconds(edit, batch) for batch in batches])
-            for edit, batches in zip((sim.divide, sim.remove), inner, strict=True)
+            for edit, batches in zip((sim.divide, sim.remove), ids, strict=True)
         ]
-        before = sim.events["ghost_added"] + sim.events["ghost_removed"]
-        row.append(
-            np.median(
-                [
-                    seconds(sim.remove, batch)
-                    for batch in rng.permutation(rim)[: 3 * size].reshape(3, size)
-                ]
-            )
-        )
-        moves = sim.events["ghost_added"] + sim.events["ghost_removed"] - before
-        print_row(f"{n:,}", *(f"{1e6 * time / size:.1f}" for time in row), moves)
+        print_row(f"{n:,}", *(f"{1e6 * time / size:.1f}" for time in row))

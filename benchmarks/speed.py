@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. All of them take about a quarter of an hour.
+"""Prints the tables of docs/performance.md. All of them take about half an hour.
 
 The unit Y is the time per point of scipy.spatial.Delaunay on 20,000 uniform random points.
 """
