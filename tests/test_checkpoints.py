@@ -169,7 +169,10 @@ def test_format_version_1():
         expected["ids"],
         expected["events"],
     )
-    assert sim.forces == eventful().forces
+    # The wall's corners come from the file's text: NumPy's cosine varies in its last bit.
+    with zipfile.ZipFile(DATA / "version_1.avm") as archive:
+        stored = dict(json.loads(archive.read("run.json"))["settings"]["items"])["forces"]
+    assert sim.forces == [*eventful().forces[:-1], avm.Wall(stored[-1]["arguments"]["outline"])]
     assert sim.energy() == pytest.approx(expected["energy"], rel=1e-12)
     assert fingerprint(avm.read_trajectory(DATA / "version_1.gsd")[-1]) == fingerprint(sim.tissue)
     sim.run(20)
@@ -193,7 +196,7 @@ def rewritten(source, target, change):
 
 def test_newer_foreign_and_cut_off_files(tmp_path):
     path = tmp_path / "a.avm"
-    rewritten(DATA / "version_1.avm", path, lambda members: members["run.json"].update(version=2))
+    rewritten(DATA / "version_1.avm", path, lambda members: members["run.json"].update(version=99))
     with pytest.raises(ValueError, match="newer avmcore"):
         avm.Simulation.load(path)
     whole = (DATA / "version_1.avm").read_bytes()
