@@ -1,6 +1,7 @@
 """SAMoS's configuration language, its output files, and the command line."""
 
 import runpy
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -117,12 +118,24 @@ def test_brownian_aligners_and_population():
         avm.VelocityAlignment(0.5, False),
         avm.FieldAlignment(2, -np.pi / 2),
     ]
-    assert sim.population == [
-        avm.Growth(0.001),
-        avm.Division(1, 6, 25),
-        avm.Death(rate=0.001, every=25),
-    ]
+    growth, division, death = sim.population
+    assert (1 + 0.01 * growth.rate) ** 25 == pytest.approx(1 + 0.5 * 0.002 * 0.25, abs=1e-13)
+    assert division == avm.Division(1, 6, 25)
+    assert (1 - np.exp(-0.25 * death.rate), death.every) == (pytest.approx(0.001 * 0.25), 25)
     assert sim.seed == 7
+
+
+def test_division_and_death_go_by_the_timestep():
+    text = (
+        "population cell { growth_rate = 0; division_rate = 0.02; death_rate = 0.1; freq = 50 }\n"
+    )
+    text += "integrator brownian_pos { dt = 0.001 }\nrun 0\n"
+    for more, timestep in [("", 0.01), ("timestep 0.04\nrun 0", 0.04)]:
+        sim = translated(text + more).run()
+        division, death = sim.population
+        assert sim.dt == 0.001
+        assert division.rate * 0.001 == pytest.approx(0.02 * timestep)
+        assert 1 - np.exp(-death.rate * 50 * 0.001) == pytest.approx(0.1 * 50 * timestep)
 
 
 def test_groups():
@@ -241,7 +254,22 @@ def test_output_has_samoss_names():
         ("pair_potential soft { k = 1 a = 2 }", "line 7.*parted by"),
         ("pair_potential soft { k = 1", "line 7.*within"),
         ("pair_param soft { type_1 = 1; type_2 = 2 }", "line 7.*needs pair_potential soft"),
-        ("pair_param vp { type_1 = 2; type_2 = 2; K = 2 }", "line 7.*'K'"),
+        ("pair_potential vp { Gamma = 2 }", "line 7.*SAMoS has no option 'Gamma'.*gamma"),
+        ("pair_potential vp { include_boundary }", "line 7.*'include_boundary' is not supported"),
+        ("pair_potential line_tension { phase_in = linear }", "line 7.*no option 'phase_in'"),
+        ("integrator brownian_align { v0 = 1 }", "line 7.*no option 'v0'"),
+        ("nlist { keep_detached }", "line 7.*keep_detached"),
+        ("constraint plane { rescale = 2 }", "line 7.*rescale"),
+        ("constraint plane { zpos = 2 }", "line 7.*zpos"),
+        ("constraint plane { group = internal }", "line 7.*group"),
+        ("align_param polar { type_1 = 2; type_2 = 2; J = 2 }", "line 7: align_param polar"),
+        ("population cell { }\npopulation cell { freq = 5 }", "line 8.*disable_population"),
+        ("population cell { death_rate = 1 }", "line 7.*kills every cell"),
+        ("dump a { type = full; id; compress }", "line 7.*compress"),
+        ("dump a { type = full; omega }", "line 7.*omega"),
+        ("dump a { type = face; multi; step_offset = 5 }", "line 7.*step_offset"),
+        ("dump a { type = vtp; dual; dual_boundary }", "line 7.*dual_boundary"),
+        ("dump a { type = face }\ndump a { type = face; freq = 5 }", "line 8.*another name"),
         ("pair_potential boundary_bending { theta = 3 }", "line 7.*theta"),
         ("constraint sphere { r = 5 }", "line 7: constraint sphere"),
         ("box periodic { lx = 5 }", "line 7: box periodic"),
@@ -274,6 +302,76 @@ def test_departures_are_noted(capsys):
     translated(f"external self_propulsion {{ alpha = 0.1 }}\n{MOVE}run 1")
     assert main(["run", "a.conf"]) == 0
     assert "line 7: boundary particles have no polarity" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("plain", "extra", "words"),
+    [
+        ("nlist { triangulation; %s }", "max_edge_len = 20", "max_edge_len has no effect"),
+        ("nlist { triangulation; %s }", "boundary_type = 2; foo", "boundary_type, foo have"),
+        ("box fixed { %s }", "lw = 3", "lw has"),
+        ("constraint plane { unlimited; %s }", "lx = 100", "lx has"),
+        ("group g { type = 2; %s }", "x_eq = 0", "x_eq has"),
+        ("pair_param vp { type_1 = 2; type_2 = 2; %s }", "K = 2", "K has"),
+        ("pair_potential soft { %s }", "max_val = 0.5", "max_val without phase_in has"),
+        ("pair_potential soft { k = 2; %s }", "k = 3", "the first value counts"),
+        ("pair_potential soft { } %s", "k = 3", "after the }"),
+        ("external boundary_pull { %s }", "group = boundary", "group has"),
+        ("external_align ajpolar { %s }", "normalize", "normalize has"),
+        ("population cell { %s }", "max_age = 5", "max_age has"),
+        ("dump a { type = full; id; %s }", "a0; stress", "a0, stress have"),
+        ("dump a { type = vtp; %s }", "omega; keys", "omega, keys have"),
+        ("%s", "pair_param boundary_bending { kappa = 2 }", "pair_param boundary_bending has"),
+    ],
+)
+def test_what_samos_passes_over_changes_nothing_and_is_noted(plain, extra, words):
+    without, script = (translated(f"{plain % text}\n{MOVE}run 1") for text in ("", extra))
+    assert script.stages == without.stages
+    (note,) = set(script.notes) - set(without.notes)
+    assert "line 7" in note
+    assert words in note
+
+
+@pytest.mark.parametrize(
+    ("differs", "agrees", "words"),
+    [
+        ("pair_potential soft { a = 2.5 }", "pair_potential soft { a = 2.4 }", "all beyond 2.9"),
+        (
+            "pair_param vp { type_1 = 2; type_2 = 3 }\nlog a { vp_energy }",
+            "log a { vp_energy }",
+            "lambda of the next",
+        ),
+        ("log a { boundary_bending_energy }", "log a { size }", "SAMoS logs 0"),
+        ("population cell { }", "population cell { freq = 1 }", "1 - exp(-p)"),
+        (
+            "pair_potential soft { phase_in = linear }\nintegrator brownian_pos "
+            "{ group = internal }\nrun 5\ndisable brownian_pos { group = internal }",
+            "pair_potential soft { phase_in = linear }",
+            "age only while they move",
+        ),
+    ],
+)
+def test_a_difference_is_noted_only_where_it_arises(differs, agrees, words):
+    assert words in " ".join(translated(f"{differs}\n{MOVE}run 1").notes)
+    assert words not in " ".join(translated(f"{agrees}\n{MOVE}run 1").notes)
+
+
+def test_shape_param_stands_where_samos_writes_it():
+    dump = "dump a { type = full; keys; boundary; cont_num; shape_param; cell_perim }\n"
+    tissue = translated(f"{dump}{dump}{MOVE}run 0").run().tissue
+    np.testing.assert_allclose(np.loadtxt("a.dat", skiprows=1)[:30, 1], tissue.shape_indices)
+    assert Path("a.dat").read_text().startswith("keys: cell_perim shape_param cont_num boundary\n")
+
+
+def test_resume_does_not_skip_an_interrupted_fire(monkeypatch):
+    translated(f"{MOVE}run 9\ndisable brownian_pos {{ }}\nintegrator fire {{ }}\nrun 90")
+    assert main(["run", "a.conf", "--output", "whole", "--checkpoint-every", "10"]) == 0
+    with monkeypatch.context() as patch:
+        patch.setattr(avm.Simulation, "minimize", lambda *_, **__: Path().read_text())
+        assert main(["run", "a.conf", "--output", "cut", "--checkpoint-every", "10"]) == 1
+    assert main(["resume", "cut/checkpoint.avm"]) == 0
+    whole, cut = (avm.Simulation.load(f"{name}/checkpoint.avm") for name in ("whole", "cut"))
+    assert (cut.step, fingerprint(cut.tissue)) == (100, fingerprint(whole.tissue))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -42,12 +42,20 @@ def test_values(tmp_path):
         lambda text: "# made on Tuesday at 37 °C\n\n" + text.upper() + "\n\n",
         lambda text: text.replace("\n", " # a remark\r\n").replace(" ", "\t"),
         lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace(" ", ",").replace("\n", ",\n") + ",,,\n",
+        lambda text: text.replace(" ", ", ").replace("keys:,", "#"),
+        lambda text: text.replace(" ", ",").replace(":,", ": ").replace("\n", " # 1,2 3\n"),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_other_ways_to_save_the_same(tmp_path, change, encoding):
     changed = read(tmp_path, change(PARTICLES), change(EDGES), encoding)
     assert fingerprint(changed) == fingerprint(read(tmp_path))
+
+
+def test_edges_may_be_listed_both_ways(tmp_path):
+    back = "".join("9 {2} {1}\n".format(*line.split()) for line in EDGES.splitlines()[1:])
+    assert fingerprint(read(tmp_path, edges=EDGES + back)) == fingerprint(read(tmp_path))
 
 
 def test_no_header_means_the_plain_columns(tmp_path):
@@ -64,7 +72,10 @@ def test_no_header_means_the_plain_columns(tmp_path):
     [
         ("", EDGES, "no particles"),
         (PARTICLES.replace("-0.9", "nan"), EDGES, "line 3: x must be a finite number"),
-        (PARTICLES.replace("-0.9", "-0,9"), EDGES, "line 3: x must be"),
+        (PARTICLES.replace("-0.9", "-0,9"), EDGES, "line 3: there are 9 columns"),
+        (PARTICLES.replace(".", ","), EDGES, "line 3: numbers need a decimal point"),
+        ("0 1 1 0,5 0,5 0 0 0 0 1 0 0", EDGES, "line 1: numbers need a decimal point"),
+        (PARTICLES.replace(" ", ",").replace("-0.9", ""), EDGES, "line 3: x must be"),
         (PARTICLES.replace(" 2.5 0", " 2.5"), EDGES, "line 3: there are 7 columns"),
         (PARTICLES.replace(" y ", " why "), EDGES, "line 1.*name x and y"),
         (PARTICLES.replace("4 3 0.9", "1 3 0.9"), EDGES, "id 1 twice"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -83,19 +84,26 @@ def read_layout(
 
 
 def _rows(path: PathLike) -> Iterator[tuple[int, list[str]]]:
-    """The words of each line that has any, with its number."""
+    """The words of each line that has any, with its number. Spaces or commas part them."""
     with open_text(path) as file:
         if count_lines(path) > 2 * _core.most_cells:
             raise ValueError(f"{path} is too long for the limit of {_core.most_cells} cells")
         for number, line in enumerate(file, start=1):
-            if (
-                words := line.strip("\x1a")
-                .lower()
-                .replace("#", " # ")
-                .replace("keys:", "keys: ")
-                .split()
-            ):
-                yield number, words
+            text = line.strip("\x1a").lower().replace("#", " # ").replace("keys:", "keys: ")
+            if words := text.split():
+                if "," in text:
+                    words = _split_at_commas(text, f"{path}, line {number}")
+                if words:
+                    yield number, words
+
+
+def _split_at_commas(text: str, where: str) -> list[str]:
+    """An empty column is kept, so that it cannot shift those after it."""
+    data = text.partition("#")[0]
+    if "." not in data and re.search(r"\d,\d", data) and re.search(r"\d[\s;]+[-+\d]", data):
+        raise ValueError(f"{where}: numbers need a decimal point, as commas part the columns")
+    text = re.sub(r"[\s,]*#[\s,]*", " # ", text).strip().rstrip(", \t")
+    return re.split(r"\s*,\s*|\s+", text) if text else []
 
 
 def _before_comment(words: list[str]) -> list[str]:
@@ -166,7 +174,8 @@ def _read_loops(path: PathLike, particles: Particles) -> list[list[int]]:
             for end, other in ((a, b), (b, a)):
                 if end not in row_of:
                     raise ValueError(f"{where}: the data file has no particle {end}")
-                joined[end].append(other)
+                if other not in joined[end]:  # SAMoS's own dumps list each edge both ways
+                    joined[end].append(other)
     if not joined:
         raise ValueError(f"{path} holds no boundary edges")
     for particle, others in joined.items():

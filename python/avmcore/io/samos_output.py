@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import meshio
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _inputs
 from .._inputs import Ints
 from ..forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
-from ..parameters import Every
+from ..parameters import Every, Field, PerCell, per_cell
 from .export import in_space, polygon_blocks
 from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
 from .files import PathLike, replacing
@@ -42,10 +42,10 @@ DUMP_COLUMNS = {
     "area": "area",
     "cell_area": "cell_area",
     "cell_perim": "cell_perim",
+    "shape_param": "shape_param",
     "cont_num": "cont_num",
     "boundary": "boundary",
     "in_tissue": "in_tissue",
-    "shape_param": "shape_param",
 }
 DUMP_ENDINGS = {"full": "dat", "face": "fc", "vtp": "vtp"}
 
@@ -109,6 +109,8 @@ class SamosDump(FileWriter):
         dual: In VTP, write the polygons instead of the particles.
         include_mesh: In VTP, join the particles by the triangulation's edges.
         ghost_type: The type number of ghosts. Cells' types must be named by numbers.
+        without_propulsion: A force along the polarity to leave out of the cells' forces, as SAMoS
+            leaves out its integrator's v0 / mu.
     """
 
     def __init__(
@@ -125,6 +127,7 @@ class SamosDump(FileWriter):
         dual: bool = False,
         include_mesh: bool = False,
         ghost_type: int = 1,
+        without_propulsion: PerCell = 0.0,
         overwrite: bool = False,
     ) -> None:
         super().__init__(f"{name}.{_inputs.choice('type', type, DUMP_ENDINGS)}", every, overwrite)
@@ -136,10 +139,12 @@ class SamosDump(FileWriter):
         self.multi = multi or type == "vtp"
         self.header, self.keys, self.dual, self.include_mesh = header, keys, dual, include_mesh
         self.ghost_type = _inputs.integer("ghost_type", ghost_type)
+        self.without_propulsion = per_cell("without_propulsion", without_propulsion)
 
     def _arguments(self) -> dict[str, Any]:
         names = (
-            "every type quantities start multi header keys dual include_mesh ghost_type overwrite"
+            "every type quantities start multi header keys dual include_mesh ghost_type "
+            "without_propulsion overwrite"
         )
         return {"name": self.path.with_suffix("")} | {
             name: getattr(self, name) for name in names.split()
@@ -186,6 +191,9 @@ class SamosDump(FileWriter):
             )
 
         angles, is_ghost = then_ghosts(tissue.polarity, 0.0), then_ghosts(0, 1)
+        directors = np.column_stack([np.cos(angles), np.sin(angles)])
+        forces = np.vstack([sim.cell_forces(), sim.ghost_forces()])
+        forces -= then_ghosts(_of_cells(self.without_propulsion, sim), 0.0)[:, None] * directors
         return {
             "id": np.arange(len(points)),
             "tp": then_ghosts(_type_numbers(sim), self.ghost_type),
@@ -193,8 +201,8 @@ class SamosDump(FileWriter):
             "radius": then_ghosts(tissue.fields.get("radius", 1.0), 1.0),
             "coordinate": in_space(points),
             "velocity": in_space(np.vstack([tissue.velocities, tissue.ghost_velocities])),
-            "force": in_space(np.vstack([sim.cell_forces(), sim.ghost_forces()])),
-            "director": in_space(np.column_stack([np.cos(angles), np.sin(angles)])),
+            "force": in_space(forces),
+            "director": in_space(directors),
             "normal": np.tile([0.0, 0.0, 1.0], (len(points), 1)),
             "parent": then_ghosts(tissue.parents, -1),
             "area": then_ghosts(tissue.target_areas, np.pi),
@@ -255,6 +263,15 @@ class SamosDump(FileWriter):
                 "Boundary": [2 * (uses - 1)],
             },
         )
+
+
+def _of_cells(value: PerCell, sim: Simulation) -> ArrayLike:
+    tissue = sim.tissue
+    if isinstance(value, Field):
+        return tissue.fields[value.name]
+    if isinstance(value, Mapping):
+        return np.array([value.get(name, 0.0) for name in tissue.type_names])[tissue.type_codes]
+    return value
 
 
 def _type_numbers(sim: Simulation) -> Ints:

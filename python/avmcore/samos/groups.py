@@ -39,6 +39,8 @@ class Groups:
         self.is_ghost = is_ghost
         self.cell_types = [str(number) for number in np.unique(self._types[~is_ghost])]
         self.ghost_types = [str(number) for number in np.unique(self._types[is_ghost])]
+        directors = np.hypot(particles.get("nx", 1), particles.get("ny", 0))
+        self.lacks_directors = not directors[~is_ghost].all()
         self.lines: list[str] = []
         self._n_fields = 0
         everything = np.ones_like(is_ghost)

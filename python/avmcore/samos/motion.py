@@ -1,12 +1,13 @@
-"""SAMoS's integrators and populations, each on its group, as one integrator and a list of rules."""
+"""SAMoS's integrators, each on its group, as one integrator."""
 
 from __future__ import annotations
 
 import itertools
 from typing import NamedTuple
 
+import numpy as np
+
 from .groups import Group, Groups
-from .potentials import Note
 from .script import Code, call
 from .syntax import Command
 
@@ -28,7 +29,6 @@ class Integrator(NamedTuple):
     command: Command
     group: Group
     dt: float
-    seed: int
     mobility: float | None = None
     temperature: float = 0.0
     speed: float = 0.0
@@ -37,7 +37,7 @@ class Integrator(NamedTuple):
     tolerance: float | None = None
 
 
-def read_integrator(command: Command, groups: Groups, dt: float | None, note: Note) -> Integrator:
+def read_integrator(command: Command, groups: Groups, dt: float | None) -> Integrator:
     kind = command.subject
     if kind not in INTEGRATORS:
         command.refuse(f"the integrators that are supported are {', '.join(INTEGRATORS)}")
@@ -46,13 +46,11 @@ def read_integrator(command: Command, groups: Groups, dt: float | None, note: No
     if command.word("temperature_control", "constant") != "constant":
         command.refuse("temperature_control is supported only as constant")
     command.flags(["max_val", "steps"])  # a constant temperature is min_val
-    found = Integrator(
-        command, groups.named_by(command), command.positive("dt", dt), command.whole("seed", 0)
-    )
+    found = Integrator(command, groups.named_by(command), command.positive("dt", dt))
     temperature = command.number("min_val", 0.0, least=0)
+    command.flag("seed")  # the run has one seed, made from them all
     if kind == "fire":
-        note(
-            command,
+        command.note(
             "FIRE uses its own tuning and stops on f_tolerance alone; nothing is written while "
             "it runs",
         )
@@ -62,12 +60,13 @@ def read_integrator(command: Command, groups: Groups, dt: float | None, note: No
         found = found._replace(mobility=command.positive("mu", 1.0), temperature=temperature)
     if kind != "brownian_pos":
         found = found._replace(
-            turning_mobility=command.positive("mur", 1.0), noise=command.number("nu", 1.0, least=0)
+            turning_mobility=command.number("mur", 1.0, least=0),
+            noise=command.number("nu", 1.0, least=0),
         )
     if kind == "brownian":
         found = found._replace(speed=command.number("v0", 1.0))
         if found.speed and groups.has_ghosts(found.group, command):
-            note(command, "boundary particles have no polarity, and are not propelled")
+            command.note("boundary particles have no polarity, and are not propelled")
     return found
 
 
@@ -94,6 +93,9 @@ class Motion:
                         f"some particles are already in the {a.command.subject} integrator; "
                         "disable that first"
                     )
+        self.moved = np.zeros_like(groups.is_ghost)
+        for mover, _ in self.movers:
+            self.moved |= mover.group.members
         self.of_ghosts = next(
             ((i, mu) for i, mu in self.movers if groups.has_ghosts(i.group, i.command)), None
         )
@@ -102,13 +104,14 @@ class Motion:
         masks = [
             self.groups.mask(i.group) for i, _ in self.movers if self.groups.has_cells(i.group)
         ]
-        if (sum(i.group.members for i, _ in self.movers) | self.groups.is_ghost).all():
+        if (self.moved | self.groups.is_ghost).all():
             return Code("False")
         return Code(f"~({' | '.join(masks)})" if masks else "True")
 
-    def propulsion(self) -> list[Code]:
+    def propulsion(self) -> float | dict[str, float] | Code | None:
+        """The force v0 / mu."""
         forces = [(i.group, i.speed / mu) for i, mu in self.movers if i.speed]
-        return [call("SelfPropulsion", self.groups.by_group(forces, 0.0))] if forces else []
+        return self.groups.by_group(forces, 0.0) if forces else None
 
     def _with_ghosts(
         self, key: str, values: list[tuple[Group, float]], of_ghosts: float | None, default: float
@@ -130,7 +133,7 @@ class Motion:
         frictions = [(i.group, 1 / mu) for i, mu in self.movers]
         diffusions = [(i.group, mu * i.temperature) for i, mu in self.movers]
         # A cell that no integrator turns feels no torque.
-        turning = self.groups.by_group([(i.group, 1 / mu) for i, mu in self.turners], 1e300)
+        turning = self.groups.by_group([(i.group, 1 / mu) for i, mu in self.turners if mu], 1e300)
         return call(
             "Brownian",
             dt=self.dt,
@@ -143,31 +146,3 @@ class Motion:
                 [(i.group, i.noise / 2) for i, _ in self.turners], 0.0
             ),
         )
-
-
-def population_rules(command: Command, groups: Groups, note: Note) -> list[Code]:
-    if command.subject != "cell":
-        command.refuse("only population cell is supported")
-    command.only("split_distance", 0.5)
-    command.only("move_split", 0.5)
-    if command.flag("max_age"):
-        note(command, "as in SAMoS, max_age has no effect")
-    command.flag("rescale_contacts")  # it tunes SAMoS's neighbour list
-    command.whole("seed", 0)
-    group, every = groups.named_by(command), command.whole("freq", 100, least=1)
-    growth = command.number("growth_rate", 0.01, least=0) * min(
-        command.number("growth_prob", 0.5, least=0), 1.0
-    )
-    division, area = (
-        command.positive("division_rate", 1.0),
-        command.number("max_area", 6.0, least=0),
-    )
-    death = command.number("death_rate", 0.001, least=0)
-    command.finish()
-
-    def rate(value: float) -> object:
-        return groups.by_group([(group, value)], 0.0)
-
-    rules = [call("Growth", rate(growth))] if growth else []
-    rules.append(call("Division", rate(division), critical_area=area, every=every))
-    return rules + ([call("Death", rate=rate(death), every=every)] if death else [])

@@ -6,14 +6,21 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .groups import Groups
 from .script import Code, call
 from .syntax import Command
 
 T = TypeVar("T")
-Note = Callable[[Command, str], None]
+
+
+class NeighborList(NamedTuple):
+    """SAMoS's `nlist` holds every pair within `rcut`, and none beyond `rcut + pad`."""
+
+    rcut: float = 3.0
+    pad: float = 0.5
+    disabled: bool = False
 
 
 @dataclass
@@ -21,6 +28,7 @@ class Term:
     """The command that made a term, and the later ones that set its values by type or by pair."""
 
     command: Command
+    neighbors: NeighborList
     by_type: list[Command] = field(default_factory=list)
     by_pair: list[Command] = field(default_factory=list)
 
@@ -28,22 +36,24 @@ class Term:
 class Terms:
     """Translates terms for one run."""
 
-    def __init__(self, groups: Groups, dt: float, note: Note) -> None:
-        self.groups, self.dt, self.note = groups, dt, note
+    def __init__(self, groups: Groups, timestep: float) -> None:
+        self.groups, self.timestep = groups, timestep
 
-    def translate(self, term: Term) -> Code:
-        method, takes_types, takes_pairs = KINDS[term.command.name, term.command.subject]
-        for command in term.by_type * (not takes_types) + term.by_pair * (not takes_pairs):
-            command.refuse("this term does not take such parameters")
-        code = method(self, term)
+    def translate(self, term: Term) -> list[Code]:
+        """The force or alignment, unless it does not act."""
+        code = KINDS[term.command.name, term.command.subject](self, term)
+        term.command.flag("ntypes")  # it sizes SAMoS's tables
         for command in [term.command, *term.by_type, *term.by_pair]:
             command.finish()
-        return code
+        if term.neighbors.disabled and term.command.subject in ("soft", "polar", "nematic"):
+            term.command.note("as in SAMoS, this has no effect after nlist { disable_nlist }")
+            return []
+        return [code]
 
     def _type(self, command: Command, key: str) -> str:
         name = str(command.whole(key, least=1))
         if name not in self.groups.cell_types + self.groups.ghost_types:
-            self.note(command, f"no particle has the type {name}")
+            command.note(f"no particle has the type {name}")
         return name
 
     def _types(
@@ -90,26 +100,25 @@ class Terms:
         return {pair: value for pair, value in table.items() if value != default}
 
     def _phase_in(self, command: Command) -> Code | None:
+        if not command.flag("phase_in"):
+            return None
         start, end = (
             command.number("min_val", 0.0, least=0),
             command.number("max_val", 1.0, least=0),
         )
-        duration = command.whole("steps", 1000, least=1) * self.dt
-        if not command.flag("phase_in"):
-            return None
+        duration = command.whole("steps", 1000, least=1) * self.timestep
         if command.word("phase_in") not in ("linear", "constant"):
             command.refuse("phase_in must be linear or constant")
         end = end if command.word("phase_in") == "linear" else start
         if end != 1:
-            self.note(
-                command,
+            command.note(
                 f"as in SAMoS, phase_in leaves this force at {end:g} of its strength for good",
             )
         return call("PhaseIn", duration, start=start, end=end)
 
     def vertex_model(self, term: Term) -> Code:
         command = term.command
-        command.flags(["compute_stress", "mesh_update_steps"])  # both always hold here
+        command.flag("mesh_update_steps")  # the mesh is always up to date here
         tension, pairs = self._per_cell(term, "lambda", 1.0), {}
         if term.by_pair:  # SAMoS then no longer looks at the types' own tensions
             tension = command.number("lambda", 1.0)
@@ -129,14 +138,19 @@ class Terms:
             term.command.number("k", 1.0, least=0),
             term.command.number("a", 2.0, least=0),
         )
+        reaches = self._pairs(term, "a", reach, least=0)
+        rcut, pad, _ = term.neighbors
+        if (longest := max([reach, *reaches.values()])) > rcut:
+            term.command.note(
+                f"soft acts up to a = {longest:g}; SAMoS's nlist loses some pairs beyond rcut = "
+                f"{rcut:g}, and all beyond {rcut + pad:g}"
+            )
         return call(
             "SoftCore",
             stiffness=stiffness,
             radius=reach / 2,
             pair_stiffness=self._pairs(term, "k", stiffness, least=0),
-            pair_radius={
-                pair: value / 2 for pair, value in self._pairs(term, "a", reach, least=0).items()
-            },
+            pair_radius={pair: value / 2 for pair, value in reaches.items()},
             phase_in=self._phase_in(term.command),
         )
 
@@ -164,7 +178,7 @@ class Terms:
     def self_propulsion(self, term: Term) -> Code:
         force = term.command.number("alpha", 1.0)
         if not term.command.flag("exclude_boundary"):
-            self.note(term.command, "boundary particles have no polarity, and are not propelled")
+            term.command.note("boundary particles have no polarity, and are not propelled")
         # Once any type has a value of its own, SAMoS gives those without one none.
         return call(
             "SelfPropulsion",
@@ -172,16 +186,12 @@ class Terms:
         )
 
     def boundary_pull(self, term: Term) -> Code:
-        self.note(
-            term.command, "the pull is always away from the tissue, not from its centre of mass"
-        )
+        term.command.note("the pull is always away from the tissue, not from its centre of mass")
         return call("BoundaryPull", term.command.number("alpha", 1.0))
 
     def neighbor_alignment(self, term: Term) -> Code:
         term.command.flags(["rcut", "exclude_boundary"])
-        self.note(
-            term.command, "cells align with those that they share a junction with, not within rcut"
-        )
+        term.command.note("cells align with those that they share a junction with, not within rcut")
         return call(f"{term.command.subject.title()}Alignment", term.command.number("J", 1.0))
 
     def velocity_alignment(self, term: Term) -> Code:
@@ -194,27 +204,35 @@ class Terms:
         )
 
     def shape_alignment(self, term: Term) -> Code:
-        self.note(term.command, "cells turn to the nearer end of their long axis")
+        term.command.note("cells turn to the nearer end of their long axis")
         return call("ShapeAlignment", self._per_cell(term, "J", 1.0))
 
     def field_alignment(self, term: Term) -> Code:
-        x, y = term.command.number("hx", 0.0), term.command.number("hy", 0.0)
-        term.command.only("hz", 0.0)
-        self.note(term.command, "as in SAMoS, cells turn against the field")
-        return call("FieldAlignment", math.hypot(x, y), math.atan2(-y, -x))
+        def field_of(command: Command, x: float, y: float) -> tuple[float, float]:
+            command.flag("hz")  # its torque lies in the plane, and turns nothing
+            return command.number("hx", x), command.number("hy", y)
+
+        common = field_of(term.command, 0.0, 0.0)
+        given = {self._type(c, "type"): field_of(c, *common) for c in term.by_type}
+        fields = {name: given.get(name, common) for name in self.groups.cell_types}
+        term.command.note("as in SAMoS, cells turn against the field")
+        return call(
+            "FieldAlignment",
+            self.groups.by_type({name: math.hypot(x, y) for name, (x, y) in fields.items()}, 0.0),
+            self.groups.by_type({name: math.atan2(-y, -x) for name, (x, y) in fields.items()}, 0.0),
+        )
 
 
-# For each term: its translation, and whether it takes values by type, and by pair.
-KINDS: dict[tuple[str, str], tuple[Callable[[Terms, Term], Code], bool, bool]] = {
-    ("pair_potential", "vp"): (Terms.vertex_model, True, True),
-    ("pair_potential", "soft"): (Terms.soft_core, False, True),
-    ("pair_potential", "line_tension"): (Terms.line_tension, False, True),
-    ("pair_potential", "boundary_bending"): (Terms.bending, True, False),
-    ("external", "self_propulsion"): (Terms.self_propulsion, True, False),
-    ("external", "boundary_pull"): (Terms.boundary_pull, False, False),
-    ("pair_align", "polar"): (Terms.neighbor_alignment, False, False),
-    ("pair_align", "nematic"): (Terms.neighbor_alignment, False, False),
-    ("external_align", "ajpolar"): (Terms.velocity_alignment, True, False),
-    ("external_align", "cell_shape"): (Terms.shape_alignment, True, False),
-    ("external_align", "field"): (Terms.field_alignment, False, False),
+KINDS: dict[tuple[str, str], Callable[[Terms, Term], Code]] = {
+    ("pair_potential", "vp"): Terms.vertex_model,
+    ("pair_potential", "soft"): Terms.soft_core,
+    ("pair_potential", "line_tension"): Terms.line_tension,
+    ("pair_potential", "boundary_bending"): Terms.bending,
+    ("external", "self_propulsion"): Terms.self_propulsion,
+    ("external", "boundary_pull"): Terms.boundary_pull,
+    ("pair_align", "polar"): Terms.neighbor_alignment,
+    ("pair_align", "nematic"): Terms.neighbor_alignment,
+    ("external_align", "ajpolar"): Terms.velocity_alignment,
+    ("external_align", "cell_shape"): Terms.shape_alignment,
+    ("external_align", "field"): Terms.field_alignment,
 }

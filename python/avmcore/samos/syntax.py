@@ -16,13 +16,18 @@ _MOST_BYTES = 1 << 20
 
 @dataclass
 class Command:
-    """Each option must be asked for, so that `finish` can refuse those that nobody knew."""
+    """Each option must be asked for, so that `finish` can refuse those that are not translated."""
 
     where: str
     name: str
     subject: str
     options: dict[str, str | None]
+    notes: list[str] = field(default_factory=list)
     _asked: set[str] = field(default_factory=set)
+
+    def note(self, text: str) -> None:
+        if (line := f"{self.where}: {text}") not in self.notes:
+            self.notes.append(line)
 
     def refuse(self, reason: str) -> NoReturn:
         raise ValueError(f"{self.where}: {f'{self.name} {self.subject}'.strip()}: {reason}")
@@ -89,12 +94,14 @@ def _parse(where: str, line: str) -> Command:
     head, brace, body = line.partition("{")
     words = head.split()
     command = Command(where, words[0][:40] if words else "{", "".join(words[1:2]), {})
-    body = body.rstrip("; \t")
-    if not 1 <= len(words) <= 2 or (brace and not body.endswith("}")):
+    body, closing, rest = body.partition("}")
+    if not 1 <= len(words) <= 2 or (brace and not closing):
         command.refuse(
             "expected a command, at most one name, and any options within { } on this line"
         )
-    for option in re.split("[;,]", body[:-1]):
+    if rest := rest.strip("; \t"):
+        command.note(f"as in SAMoS, {rest[:40]!r} after the }} has no effect")
+    for option in re.split("[;,]", body):
         key, equals, value = (part.strip() for part in option.partition("="))
         if not key and not equals:
             continue
@@ -104,7 +111,6 @@ def _parse(where: str, line: str) -> Command:
             command.refuse(
                 f"cannot read the option {option.strip()[:40]!r}; options are parted by ';'"
             )
-        if command.options.get(key, value or None) != (value or None):
-            command.refuse(f"{key} is given twice")
-        command.options[key] = value or None
+        if command.options.setdefault(key, value or None) != (value or None):
+            command.note(f"{key} is given twice; as in SAMoS, the first value counts")
     return command

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 from .. import _inputs
 from ..io.files import PathLike
 from ..io.samos import read_layout
-from ..io.samos_output import DUMP_COLUMNS, DUMP_ENDINGS, LOG_QUANTITIES
 from .groups import Groups
-from .motion import Integrator, Motion, population_rules, read_integrator
-from .potentials import KINDS, Term, Terms
-from .script import Code, Script, call, spread
+from .motion import Integrator, Motion, read_integrator
+from .options import drop_unused, has_no_effect
+from .outputs import Outputs
+from .population import population_rules
+from .potentials import KINDS, NeighborList, Term, Terms
+from .script import Script, call, spread
 from .syntax import Command, read_commands
 
 # The commands that add values to a term: that term's command, and whether they go by pair.
@@ -21,20 +22,7 @@ _PARAMETERS = {
     "pair_param": ("pair_potential", True),
     "external_param": ("external", False),
     "external_align_param": ("external_align", False),
-    "align_param": ("pair_align", True),
 }
-# How SAMoS finds neighbours, which changes no result.
-_NLIST = (
-    "rcut",
-    "pad",
-    "build_faces",
-    "triangulation",
-    "build_contacts",
-    "contact_distance",
-    "max_perimeter",
-    "max_iter",
-    "circumcenter",
-)
 
 
 def translate(
@@ -54,69 +42,59 @@ def translate(
     """
     path = Path(path)
     cap = None if steps is None else _inputs.integer("steps", steps)
-    translator = _Translator(path, cap, Path(output), overwrite, checkpoint_every)
+    translator = _Translator(path, cap, Outputs(Path(output), overwrite, checkpoint_every))
     commands = read_commands(path)
+    runs = [number for number, command in enumerate(commands) if command.name == "run"]
     for number, command in enumerate(commands):
-        translator.take(
-            command,
-            more_runs=any(later.name == "run" for later in commands[number + 1 :])
-            if command.name == "run"
-            else True,
-        )
-    if not translator.script.stages:
+        if runs and number > runs[-1]:
+            command.note(f"{command.name} comes after the last run, and has no effect")
+        translator.take(command, more_runs=bool(runs) and number < runs[-1])
+    if not runs:
         raise ValueError(f"{path} has no run command")
-    if commands[-1].name != "run":
-        commands[-1].refuse("it comes after the last run, and would have no effect")
-    return translator.script
+    return Script(translator.stages, [note for command in commands for note in command.notes])
 
 
 class _Translator:
-    def __init__(
-        self,
-        path: Path,
-        cap: int | None,
-        output: Path,
-        overwrite: bool,
-        checkpoint_every: int | None,
-    ) -> None:
-        self.path, self.cap, self.output = path, cap, output
-        self.overwrite = overwrite or None
-        self.script = Script()
+    def __init__(self, path: Path, cap: int | None, outputs: Outputs) -> None:
+        self.path, self.cap, self.outputs = path, cap, outputs
+        self.stages: list[list[str]] = []
         self.files: dict[str, Path] = {}
         self.groups: Groups | None = None
-        self.dt: float | None = None
+        self.timestep: float | None = None
+        self.neighbors = NeighborList()
         self.static_boundary: Command | None = None
         self.terms: dict[tuple[str, str], Term] = {}
         self.integrators: dict[tuple[str, str], Integrator] = {}
         self.populations: dict[tuple[str, str], Command] = {}
-        self.writers: dict[Path, Code] = {}
+        # How the last run left things.
+        self.motion: Motion | None = None
         self.settings: dict[str, object] = {}
         self.step = 0
-        if checkpoint_every is not None:
-            file = output / "checkpoint.avm"
-            self.writers[file] = call(
-                "CheckpointWriter", str(file), checkpoint_every, overwrite=self.overwrite
-            )
-
-    def note(self, command: Command, text: str) -> None:
-        if (line := f"{command.where}: {text}") not in self.script.notes:
-            self.script.notes.append(line)
+        self.step_is_put_off = False
 
     def take(self, command: Command, more_runs: bool) -> None:
         name, subject = command.name, command.subject
+        if has_no_effect(command):
+            command.note(f"as in SAMoS, {name} {subject} has no effect")
+            return
+        drop_unused(command)
         if name in {kind for kind, _ in KINDS}:
             if (name, subject) not in KINDS:
                 command.refuse(
                     f"those that are supported are {', '.join(s for n, s in KINDS if n == name)}"
                 )
-            self.terms[name, subject] = Term(command)
+            self.terms[name, subject] = Term(command, self.neighbors)
         elif name in _PARAMETERS:
             owner, by_pair = _PARAMETERS[name]
             if (term := self.terms.get((owner, subject))) is None:
                 command.refuse(f"it needs {owner} {subject} before it")
             (term.by_pair if by_pair else term.by_type).append(command)
         elif name == "population":
-            self.populations[subject, command.word("group", "all")] = command
+            if subject != "cell":
+                command.refuse("only population cell is supported")
+            key = subject, command.word("group", "all")
+            if self.populations.setdefault(key, command) is not command:
+                command.refuse("this group has a population already; use disable_population first")
         else:
             self._act(command, more_runs)
             command.finish()
@@ -128,23 +106,22 @@ class _Translator:
             case "group":
                 self._particles(command).define(command)
             case "timestep":
-                self.dt = command.to_number("the step", command.subject, least=1e-300)
+                self.timestep = command.to_number("the step", command.subject, least=1e-300)
             case "integrator":
                 key = command.subject, command.word("group", "all")
                 if key in self.integrators:
                     command.refuse("this group has that integrator already; disable it first")
                 self.integrators[key] = read_integrator(
-                    command, self._particles(command), self.dt, self.note
+                    command, self._particles(command), self.timestep
                 )
             case "disable" | "disable_population":
                 active = self.integrators if command.name == "disable" else self.populations
                 if active.pop((command.subject, command.word("group", "all")), None) is None:
                     command.refuse("there is none on this group")
             case "log":
-                quantities = command.flags(LOG_QUANTITIES)
-                self._writer(command, "SamosLog", "", quantities)
+                self.outputs.add_log(command)
             case "dump":
-                self._dump(command)
+                self.outputs.add_dump(command, int(self._particles(command).ghost_types[0]))
             case "run":
                 self._run(command, more_runs)
             case _:
@@ -154,16 +131,26 @@ class _Translator:
         match command.name, command.subject:
             case ("messages" | "config", _):
                 command.flag("type")
-                self.note(command, f"{command.name} writes no file; --to-python shows the set-up")
-            case ("box", "fixed") | ("constraint", "plane"):
-                command.flags(["lx", "ly", "lz", "unlimited"])
-                if command.name == "constraint" and not command.flag("unlimited"):
-                    self.note(
-                        command,
-                        "the plane is unlimited: nothing stops the tissue at the sides of the box",
+                command.note(f"{command.name} writes no file; --to-python shows the set-up")
+            case ("box", "fixed"):
+                command.flags(["lx", "ly", "lz"])
+            case ("constraint", "plane"):
+                command.only("zpos", 0.0)
+                command.only("rescale", 1.0)
+                command.flags(["rescale_steps", "rescale_freq"])
+                if command.word("group", "all") not in ("all", "tissue"):
+                    command.refuse("a constraint on a group is not supported")
+                if not command.flag("unlimited"):
+                    command.note(
+                        "the plane is unlimited: nothing stops the tissue at the sides of the box"
                     )
             case ("nlist", ""):
-                command.flags(_NLIST)
+                command.flags(["triangulation", "max_iter"])
+                self.neighbors = NeighborList(
+                    command.number("rcut", NeighborList().rcut),
+                    command.number("pad", NeighborList().pad),
+                    command.flag("disable_nlist"),
+                )
                 self.static_boundary = command if command.flag("static_boundary") else None
             case ("ntypes", _):
                 command.to_whole("the number", command.subject)
@@ -187,108 +174,116 @@ class _Translator:
     def _particles(self, command: Command) -> Groups:
         if self.groups is None:
             if len(self.files) < 2:
-                command.refuse("it needs input and read_cell_boundary before it")
+                command.refuse(
+                    "it needs input and read_cell_boundary before it; particles without a "
+                    "boundary line are no tissue"
+                )
             particles, _, is_ghost = read_layout(
                 self.files["input"], self.files["read_cell_boundary"]
             )
             self.groups = Groups(particles, is_ghost)
         return self.groups
 
-    def _writer(
-        self, command: Command, kind: str, ending: str, *arguments: object, **options: object
-    ) -> None:
-        if not re.fullmatch(r"\w[\w.-]*", command.subject):
-            command.refuse("its name may hold only letters, digits, '_', '-' and '.'")
-        folder = self.output / (command.word("directory", ".") if ending else ".")
-        if (file := folder / (command.subject + ending)) in self.writers:
-            command.refuse(f"another command writes {file.name} too")
-        every = command.whole("freq", 100, least=1)
-        self.writers[file] = call(
-            kind,
-            str(folder / command.subject),
-            every,
-            *arguments,
-            **options,
-            overwrite=self.overwrite,
-        )
-
-    def _dump(self, command: Command) -> None:
-        kind = command.word("type")
-        if kind not in DUMP_ENDINGS:
-            command.refuse(f"the type {kind} is not supported, but {', '.join(DUMP_ENDINGS)} are")
-        if command.word("group", "all") not in ("all", "tissue"):
-            command.refuse("a dump of a group is not supported")
-        self._writer(
-            command,
-            "SamosDump",
-            f".{DUMP_ENDINGS[kind]}",
-            kind,
-            command.flags(DUMP_COLUMNS),
-            start=command.whole("start", 0),
-            multi=command.flag("multi"),
-            **dict.fromkeys(command.flags(["header", "keys", "dual", "include_mesh"]), True),
-            ghost_type=int(self._particles(command).ghost_types[0]),
-        )
-        if kind == "full" and not command.flags(DUMP_COLUMNS):
-            command.refuse("it names no quantity to write")
-
     def _run(self, command: Command, more_runs: bool) -> None:
         # SAMoS takes one step more than it is told, after its last output.
-        steps = command.to_whole("the number of steps", command.subject) + more_runs
-        steps = steps if self.cap is None else min(steps, self.cap - self.step)
-        self.step += steps
+        wanted = command.to_whole("the number of steps", command.subject) + more_runs
+        steps = wanted if self.cap is None else min(wanted, self.cap - self.step)
         groups = self._particles(command)
         if not self.integrators:
             command.refuse("it needs an integrator before it")
         motion = Motion(list(self.integrators.values()), groups)
-        if self.static_boundary and motion.of_ghosts:
-            self.static_boundary.refuse(
-                "static_boundary is supported only if no integrator moves the boundary"
-            )
-        if not self.static_boundary and not motion.of_ghosts:
-            self.note(command, "a boundary that does not move gets no new particles either")
+        settings = self._settings(groups, motion)
+        self._compare_with_samos(command, groups, motion)
 
-        terms = Terms(groups, motion.dt, self.note)
-        codes = [
-            (name.endswith("align"), terms.translate(term))
-            for (name, _), term in self.terms.items()
-        ]
-        if not motion.turners and any(aligns for aligns, _ in codes):
-            self.note(command, "no integrator turns the cells, so the aligners have no effect")
-        seeds = [i.seed for i in self.integrators.values()] + [
-            c.whole("seed", 0) for c in self.populations.values()
-        ]
-        settings = {
-            "tissue.fixed_boundary": motion.of_ghosts is None,
-            "tissue.pinned": motion.pinned(),
-            "sim.forces": [code for aligns, code in codes if not aligns] + motion.propulsion(),
-            "sim.alignment": [code for aligns, code in codes if aligns and motion.turners],
-            "sim.population": [
-                rule
-                for c in self.populations.values()
-                for rule in population_rules(c, groups, self.note)
-            ],
-            "sim.integrator": motion.integrator(),
-            "sim.writers": list(self.writers.values()),
-            "sim.seed": sum(seed * 1_000_003**i for i, seed in enumerate(seeds)) % 2**64,
-        }
         lines, groups.lines = groups.lines, []
-        lines += self._changes(settings) if self.script.stages else []
-        if not self.script.stages:
+        if self.step_is_put_off:
+            lines = ["sim.writers = []", f"sim.run({self.step} - sim.step)", *lines]
+            self.settings["sim.writers"] = []
+        if self.stages:
+            lines += self._changes(settings)
+        else:
             lines = self._first_stage(settings, lines)
-        self.settings = settings
-        if self.output / "checkpoint.avm" in self.writers:
-            lines.append(f"sim.notes['samos_stage'] = {len(self.script.stages)}")
-        if motion.tolerance is None:
-            lines.append(f"sim.run({steps})")
-        elif steps:
+        self.settings, self.motion = settings, motion
+        self.step += steps
+        # Output at the step between two runs belongs to the second, and shows its forces.
+        self.step_is_put_off = (
+            more_runs
+            and steps == wanted
+            and motion.tolerance is None
+            and self.outputs.are_due(self.step)
+        )
+        if motion.tolerance is not None and steps:
             lines += [
                 "sim.run(0)",
                 f"sim.minimize({motion.tolerance!r}, max_steps={steps})",
                 f"sim.step += {steps}",
             ]
-            lines += [] if more_runs else ["sim.run(0)"]
-        self.script.stages.append(lines)
+        if self.outputs.checkpoint_every is not None:  # resume goes on with the next stage
+            lines.append(f"sim.notes['samos_stage'] = {len(self.stages)}")
+        if motion.tolerance is None:
+            lines.append(f"sim.run({steps - self.step_is_put_off})")
+        elif not more_runs:
+            lines.append("sim.run(0)")
+        self.stages.append(lines)
+
+    def _settings(self, groups: Groups, motion: Motion) -> dict[str, object]:
+        timestep = self.timestep or motion.dt
+        terms = Terms(groups, timestep)
+        codes = [
+            (name.endswith("align"), code)
+            for (name, _), term in self.terms.items()
+            for code in terms.translate(term)
+        ]
+        seeded = [*(i.command for i in self.integrators.values()), *self.populations.values()]
+        seeds = [command.whole("seed", 0, least=-(2**31)) for command in seeded]
+        pinned, propulsion = motion.pinned(), motion.propulsion()
+        return {
+            "tissue.fixed_boundary": motion.of_ghosts is None,
+            "tissue.pinned": pinned,
+            "sim.forces": [code for aligns, code in codes if not aligns]
+            + ([] if propulsion is None else [call("SelfPropulsion", propulsion)]),
+            "sim.alignment": [code for aligns, code in codes if aligns and motion.turners],
+            "sim.population": [
+                rule
+                for command in self.populations.values()
+                for rule in population_rules(command, groups, motion, timestep)
+            ],
+            "sim.integrator": motion.integrator(),
+            "sim.writers": self.outputs.writers(propulsion),
+            "sim.seed": sum(seed * 1_000_003**i for i, seed in enumerate(seeds)) % 2**64,
+        }
+
+    def _compare_with_samos(self, run: Command, groups: Groups, motion: Motion) -> None:
+        """Notes or refuses what would differ because of how the commands are combined."""
+        if self.static_boundary and motion.of_ghosts:
+            self.static_boundary.refuse(
+                "static_boundary is supported only if no integrator moves the boundary"
+            )
+        if not self.static_boundary and not motion.of_ghosts:
+            run.note("a boundary that does not move gets no new particles either")
+        if not motion.turners and any(name.endswith("align") for name, _ in self.terms):
+            run.note("no integrator turns the cells, so the aligners have no effect")
+        if groups.lacks_directors and (
+            motion.turners or self.populations or ("external", "self_propulsion") in self.terms
+        ):
+            run.note("cells with nx = ny = 0 point along x, where in SAMoS they have no direction")
+        if self.motion and (self.motion.moved != motion.moved).any():
+            for term in self.terms.values():
+                if term.command.flag("phase_in"):
+                    term.command.note(
+                        "particles age from the first step, but stay at min_val while they are "
+                        "held; in SAMoS they age only while they move"
+                    )
+        aligner = self.terms.get(("external_align", "ajpolar"))
+        if aligner and any(i.temperature for i, _ in motion.movers):
+            aligner.command.note("cells align with their velocity without SAMoS's thermal part")
+        vertex_model = self.terms.get(("pair_potential", "vp"))
+        for log in self.outputs.logs if vertex_model and vertex_model.by_pair else ():
+            if log.flag("vp_energy"):
+                log.note(
+                    "vp_energy is the energy that the forces derive from; with pair_param, SAMoS "
+                    "logs each junction with the lambda of the next"
+                )
 
     def _changes(self, settings: dict[str, object]) -> list[str]:
         return [
