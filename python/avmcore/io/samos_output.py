@@ -113,6 +113,8 @@ class SamosDump(FileWriter):
             leaves out its integrator's v0 / mu.
     """
 
+    without_propulsion: PerCell = 0.0  # for pickles of version 0.1.0, which lack it
+
     def __init__(
         self,
         name: PathLike,
