@@ -1,5 +1,7 @@
 """Tables of cell centres, and segmentation masks."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -122,6 +124,30 @@ def test_thousands_separators(tmp_path):
 def test_what_is_ambiguous_or_wrong_is_named(tmp_path, text, options, words):
     with pytest.raises(ValueError, match=words):
         read(tmp_path, text, **options)
+
+
+@pytest.mark.parametrize("saved_as", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("rows", [100, 2000])
+def test_an_endless_line_is_refused_unread(tmp_path, rows, saved_as):
+    with (tmp_path / "cells.csv").open("wb") as file:
+        file.write(("x,y\n" + "1.5,2.5\n" * rows).encode(saved_as))
+        file.truncate(300 << 20)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=f"line {rows + 2} is longer than .* zero bytes"):
+            avm.read_cells(tmp_path / "cells.csv")
+        assert tracemalloc.get_traced_memory()[1] < 40 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_long_lines_and_rows(tmp_path):
+    with pytest.raises(ValueError, match="line 2 is longer than .* one row on each line"):
+        read(tmp_path, "x,y\n" + "1.5,2.5," * 600_000)
+    with pytest.raises(ValueError, match="row is longer than .* open quote"):
+        read(tmp_path, CLEAN + f'"{"a" * 1000}\n",' * 5000, delimiter=",")
+    wide = table("x,y" + ",note" * 3 + "\n", "{x},{y}" + f",{'a' * 130_000}" * 3)
+    np.testing.assert_array_equal(read(tmp_path, wide, delimiter=",").positions, XY)
 
 
 def test_a_table_beyond_the_limit_is_refused_unread(tmp_path):

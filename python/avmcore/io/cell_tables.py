@@ -14,8 +14,18 @@ import numpy as np
 from .. import _core, _inputs
 from .._inputs import Floats
 from ..tissue import Tissue
-from .files import PathLike, count_lines, open_text
-from .table import Row, find_decimal, find_delimiter, is_missing, looks_numeric, split, to_number
+from .files import PathLike, open_text
+from .table import (
+    Row,
+    bounded_lines,
+    find_decimal,
+    find_delimiter,
+    has_more_lines,
+    is_missing,
+    looks_numeric,
+    split,
+    to_number,
+)
 
 Column = str | int
 
@@ -74,11 +84,12 @@ def read_cells(
     lines: Any = []
     with open_text(path, encoding) as file:
         try:
-            sample = list(itertools.islice(file, _SAMPLE_LINES))
-            rows = split(itertools.chain(sample, file), delimiter or find_delimiter(sample))
+            unread = bounded_lines(file)
+            sample = list(itertools.islice(unread, _SAMPLE_LINES))
+            rows = split(itertools.chain(sample, unread), delimiter or find_delimiter(sample))
             head = list(itertools.islice(rows, _SAMPLE_LINES))
             layout, first = _find_layout(head, x, y, frame_column)
-            if layout.frame is None and count_lines(path) > _core.most_cells + _SAMPLE_LINES:
+            if layout.frame is None and has_more_lines(path, _core.most_cells + _SAMPLE_LINES):
                 raise ValueError(f"it has more rows than the limit of {_core.most_cells} cells")
             mark = decimal or _decimal_of(head[first:], layout)
             chosen = _in_frame(itertools.chain(head[first:], rows), layout, frame, mark)

@@ -6,7 +6,13 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from .files import PathLike
+
+LONGEST_LINE = 1 << 22
+"""In characters: room for over 100,000 columns."""
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _ODD_CHARACTERS = str.maketrans(
@@ -44,17 +50,48 @@ def to_number(cell: str, decimal: str) -> float | None:
         return math.nan if is_missing(cell) else None
 
 
+def bounded_lines(file: TextIO) -> Iterator[str]:
+    """The file's lines. One that is too long is refused before the rest of it is read."""
+    for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), ""), start=1):
+        if len(line) > LONGEST_LINE and not line.endswith("\n"):
+            cause = (
+                "it is filled with zero bytes, as in a file that was not written or copied to its "
+                "end; copy the file again, or cut them off"
+                if line.endswith("\0")
+                else "save the table as text with one row on each line"
+            )
+            raise ValueError(f"line {number} is longer than {LONGEST_LINE} characters: {cause}")
+        yield line
+
+
+def has_more_lines(path: PathLike, most: int) -> bool:
+    """A quick count, which ends at an endless line and leaves it to `bounded_lines`."""
+    with Path(path).open("rb") as file:
+        while most >= 0 and (count := file.read(LONGEST_LINE).count(b"\n")):
+            most -= count
+    return most < 0
+
+
 def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     """The rows that hold anything. The delimiter " " stands for any run of spaces and tabs."""
-    clean = (
-        line if line.isascii() and "\x1a" not in line else line.translate(_ODD_CHARACTERS)
-        for line in lines
-    )
-    if delimiter == " ":
-        clean = (line.replace("\t", " ").strip() for line in clean)
-    reader = csv.reader(clean, delimiter=delimiter, skipinitialspace=True)
+    row_length = 0
+
+    def clean_lines() -> Iterator[str]:
+        nonlocal row_length
+        for line in lines:
+            if row_length > LONGEST_LINE:  # quotes carry a row over the end of a line
+                raise csv.Error(
+                    f"its row is longer than {LONGEST_LINE} characters; look for an open quote"
+                )
+            row_length += len(line)
+            if not line.isascii() or "\x1a" in line:
+                line = line.translate(_ODD_CHARACTERS)
+            yield line.replace("\t", " ").strip() if delimiter == " " else line
+
+    reader = csv.reader(clean_lines(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
+            row_length = 0
             cells = [cell.strip() for cell in cells]
             if any(cells):
                 yield Row(reader.line_num, cells)
