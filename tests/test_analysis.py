@@ -7,6 +7,8 @@ from support import active_forces, circle, lattice, simulate
 
 import avmcore as avm
 from avmcore import analysis
+from avmcore._box import nearest_images
+from avmcore.analysis import _pairs
 
 
 def record(tissue, *forces, steps=100, every=10, **options):
@@ -103,6 +105,39 @@ def test_velocity_correlation_against_all_pairs(shear):
     sums, counts = (np.histogram(np.hypot(dx, dy), edges, weights=w)[0] for w in (products, None))
     expected = sums / counts / (tissue.velocities**2).sum(axis=1).mean()
     np.testing.assert_allclose(analysis.velocity_correlation(tissue, edges).y, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "box", [None, {}, {"shear": -1.4, "aspect": 2.5}, {"shear": 0.5, "aspect": 0.6}]
+)
+def test_velocity_correlation_of_a_large_tissue(box, monkeypatch):
+    tissue = avm.Tissue.disk(3100) if box is None else avm.Tissue.periodic(3100, **box)
+    tissue.polarity = 2 * np.sin(tissue.positions[:, 1] / 9) + tissue.polarity / 4
+    simulate(tissue, avm.SelfPropulsion(0.1)).run(1)
+    width = min(tissue.box[:2]) if tissue.box else np.ptp(tissue.positions, axis=0).max()
+    edges, totals = np.linspace(0, width / 2, 21), np.zeros((2, 20))
+    for i in range(1, tissue.n_cells):
+        offsets = nearest_images(tissue.positions[:i] - tissue.positions[i], tissue.box)
+        bins = np.minimum(np.hypot(*offsets.T) / edges[1], 20).astype(int)
+        products = tissue.velocities[:i] @ tissue.velocities[i]
+        totals += [np.bincount(bins, weights, 21)[:20] for weights in (products, None)]
+    with np.errstate(invalid="ignore"):
+        expected = totals[0] / totals[1] / (tissue.velocities**2).sum(axis=1).mean()
+
+    reaches, exact = [], _pairs.exact_pair_sums
+    monkeypatch.setattr(_pairs, "exact_pair_sums", lambda *a: reaches.append(a[2][-1]) or exact(*a))
+    distances, found = analysis.velocity_correlation(tissue)
+    assert 0 < max(reaches) < 15  # the quadratic part ends at a few cells
+    np.testing.assert_allclose(distances, (edges[1:] + edges[:-1]) / 2)
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+    np.testing.assert_allclose(found[:4], expected[:4], atol=1e-12)
+
+
+def test_velocity_correlation_with_an_edge_below_zero():
+    tissue = avm.Tissue.disk(50)
+    simulate(tissue, *active_forces()).run(10)
+    below, at_zero = (analysis.velocity_correlation(tissue, [low, 3, 6]).y for low in (-2, 0))
+    np.testing.assert_array_equal(below, at_zero)
 
 
 def test_instability_time_of_a_circle_pulled_open():

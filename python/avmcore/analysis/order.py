@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _box, _inputs
+from .. import _inputs
 from .._inputs import Floats
 from ..tissue import Tissue
 from ._frames import (
@@ -20,6 +19,7 @@ from ._frames import (
     for_each,
     offsets_from,
 )
+from ._pairs import exact_pair_sums, quick_pair_sums
 
 Of = Literal["velocity", "polarity"]
 
@@ -71,42 +71,25 @@ def velocity_correlation(
 ) -> Curve:
     """⟨v_i·v_j⟩ / ⟨v²⟩ over pairs of different cells, against their distance; frames are pooled.
 
-    `bins` is their edges, or their number up to half the tissue's width. Empty bins are NaN.
-    """
-    from scipy.spatial import KDTree
+    `bins` is their number up to half the tissue's width, or their edges. Empty bins are NaN.
 
+    With a number of bins and over 3,000 cells, distances beyond a few cells are rounded to a fine
+    grid, so that the time grows only linearly. With edges every distance is exact, which is slow
+    if they reach across a large tissue.
+    """
     frames = checked_frames(frames, least=1)
     first = frames[0]
     edges = bin_edges(
         bins, (min(first.box[:2]) if first.box else np.ptp(first.positions, axis=0).max()) / 2
     )
-    sums, counts, squares = np.zeros(len(edges) - 1), np.zeros(len(edges) - 1), []
+    totals, squares = np.zeros((2, len(edges) - 1)), []
     for frame in frames:
+        if frame.box and edges[-1] > min(frame.box[:2]) / 2:
+            raise ValueError(f"bins reach to {edges[-1]}, which is more than half the periodic box")
         velocities = frame.velocities - (frame.velocities.mean(axis=0) if subtract_drift else 0)
         squares.append((velocities**2).sum(axis=1))
-        images = _images(frame, edges[-1])
-        cells, partners = KDTree(images[0]), KDTree(np.vstack(images))
-        # The first entry holds the pairs up to the first edge, and each cell with itself.
-        counts += cells.count_neighbors(partners, edges, cumulative=False)[1:]
-        for part in velocities.T:
-            weights = np.ascontiguousarray(part), np.tile(part, len(images))
-            sums += cells.count_neighbors(partners, edges, weights=weights, cumulative=False)[1:]
+        totals += (exact_pair_sums if np.ndim(bins) else quick_pair_sums)(frame, velocities, edges)
     mean_square = np.concatenate(squares).mean()
     if mean_square == 0:
         raise ValueError("all velocities are zero; they are those of the last step, so run first")
-    return bin_means(edges, sums / mean_square, counts)
-
-
-def _images(tissue: Tissue, reach: float) -> list[Floats]:
-    """The cells' positions, then those of their periodic images."""
-    if tissue.box is None:
-        return [tissue.positions]
-    lx, ly, shear = tissue.box
-    if reach > min(lx, ly) / 2:
-        raise ValueError(f"bins reach to {reach}, which is more than half the periodic box")
-    sides = _box.sides(tissue.box)
-    sides[1, 0] -= lx * round(shear * ly / lx)  # the same lattice, with the least shear
-    wrapped = tissue.positions - np.outer(
-        np.floor((tissue.positions @ np.linalg.inv(sides))[:, 0]), sides[0]
-    )
-    return [wrapped + np.array(shift) @ sides for shift in itertools.product((0, -1, 1), repeat=2)]
+    return bin_means(edges, totals[0] / mean_square, totals[1])
