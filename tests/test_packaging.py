@@ -18,6 +18,7 @@ import avmcore as avm
 from avmcore.cli import main
 
 ROOT = Path(__file__).parents[1]
+CMAKE = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
 
 
 def trapped_colony():
@@ -49,12 +50,37 @@ def trapped_colony():
 def test_a_cpp_host_gets_the_bits_of_python(tmp_path, capsys):
     assert main(["cmake-dir"]) == 0
     package = capsys.readouterr().out.strip()
-    cmake = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     options = [f"-Davmcore_DIR={package}", "-DCMAKE_DISABLE_FIND_PACKAGE_CGAL=ON"]
-    subprocess.run([cmake, "-S", ROOT / "examples/embed", "-B", tmp_path, *options], check=True)
-    subprocess.run([cmake, "--build", tmp_path], check=True)
+    subprocess.run([CMAKE, "-S", ROOT / "examples/embed", "-B", tmp_path, *options], check=True)
+    subprocess.run([CMAKE, "--build", tmp_path], check=True)
     output = subprocess.check_output([tmp_path / "trapped_colony"], text=True)
     np.testing.assert_array_equal(np.loadtxt(output.splitlines()), trapped_colony())
+
+
+def test_configuring_with_boost_headers_alone(tmp_path):
+    patterns = ["lib*/cmake/Boost-*", "lib/*/cmake/Boost-*"]
+    prefixes = ["/", "/usr", "/usr/local", "/opt/homebrew", os.environ.get("CONDA_PREFIX", "/usr")]
+    packages = [str(p) for prefix in prefixes for glob in patterns for p in Path(prefix).glob(glob)]
+
+    def configure(*options):
+        command = [CMAKE, "-S", ROOT, "-B", tmp_path / "build", "-DAVMCORE_OPENMP=OFF", *options]
+        hidden = f"-DCMAKE_IGNORE_PATH={';'.join(packages)}"
+        done = subprocess.run([*command, hidden], capture_output=True, text=True)
+        return done.returncode, " ".join(done.stderr.split())
+
+    outcome = configure("-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+    if "CGAL was not found" in outcome[1]:
+        pytest.skip("CGAL is not installed")
+    assert outcome == (0, "")
+
+    headers = tmp_path / "unusual"
+    assert "Boost was not found" in configure(f"-DBoost_INCLUDE_DIR={headers}")[1]
+    (headers / "boost").mkdir(parents=True)
+    (headers / "boost/version.hpp").write_text("#define BOOST_VERSION 104000\n")
+    assert "version: 1.40.0" in configure()[1]
+    (headers / "boost/version.hpp").write_text("#define BOOST_VERSION 108500\n")
+    assert configure() == (0, "")
+    assert f"-isystem {headers}" in (tmp_path / "build/compile_commands.json").read_text()
 
 
 def test_public_headers_need_only_the_standard_library():

@@ -1,0 +1,10 @@
+# The version of the headers in Boost_INCLUDE_DIR, which write 1.74.0 as 107400.
+file(STRINGS "${Boost_INCLUDE_DIR}/boost/version.hpp" line REGEX "^#define BOOST_VERSION ")
+string(REGEX MATCH "[0-9]+" number "${line}")
+math(EXPR major "${number} / 100000")
+math(EXPR minor "${number} / 100 % 1000")
+math(EXPR patch "${number} % 100")
+set(PACKAGE_VERSION ${major}.${minor}.${patch})
+if(NOT PACKAGE_VERSION VERSION_LESS PACKAGE_FIND_VERSION)
+  set(PACKAGE_VERSION_COMPATIBLE TRUE)
+endif()
