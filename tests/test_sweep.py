@@ -84,16 +84,41 @@ def test_a_failure_costs_only_its_own_row():
     ] == []
 
 
-def test_workers_share_out_the_cores():
-    def threads(x, seed):
-        time.sleep(0.05)
-        limit = int(os.environ.get("OPENBLAS_NUM_THREADS", 0))
-        return {"ours": avm.available_threads(), "blas": limit, "worker": os.getpid()}
+@pytest.fixture
+def threads(monkeypatch):
+    """A function that reports its thread settings, none of which the user has set."""
+    for name in [name for name in os.environ if name.endswith("_THREADS")]:
+        monkeypatch.delenv(name)
 
+    def report(x, seed):
+        time.sleep(0.05)
+        limits = {k: os.environ.get(f"{k}_NUM_THREADS") for k in ("OMP", "OPENBLAS", "MKL")}
+        return {"ours": avm.available_threads(), "worker": os.getpid(), **limits}
+
+    return report
+
+
+def test_workers_share_out_the_cores(threads):
     table = avm.sweep(threads, {"x": range(2 * os.cpu_count())})
-    assert set(table.ours) == set(table.blas) == {1}
+    assert (set(table.ours), set(table.OPENBLAS)) == ({1}, {"1"})
     assert table.worker.nunique() <= os.cpu_count()
     assert set(in_threads(threads, {"x": [0, 1]}).ours) == {1}
+
+
+def test_the_users_thread_variables_hold(threads, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    monkeypatch.setenv("MKL_NUM_THREADS", "3")
+    row = avm.sweep(threads, {"x": [0]}).iloc[0]
+    assert (row.ours, row.OMP, row.OPENBLAS, row.MKL) == (1, "1", "1", "3")
+
+    monkeypatch.setenv("OMP_NUM_THREADS", "2,1")
+    monkeypatch.setenv("GOTO_NUM_THREADS", "1")
+    table = avm.sweep(threads, {"x": range(os.cpu_count())})
+    assert (set(table.OMP), table.OPENBLAS.isna().all()) == ({"2,1"}, True)
+    before = avm._core.limit_threads(2)
+    two = avm.available_threads()  # one, on a single core or without OpenMP
+    avm._core.limit_threads(before)
+    assert set(table.ours) == set(in_threads(threads, {"x": [0]}).ours) == {two}
 
 
 def test_a_stopped_sweep_resumes_and_retries_what_failed(tmp_path):
@@ -109,7 +134,8 @@ def test_a_stopped_sweep_resumes_and_retries_what_failed(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         in_threads(square, {"x": range(5)}, cache=tmp_path)
     trouble.clear()
-    assert in_threads(square, {"x": range(5)}, cache=tmp_path).y.tolist() == [0, 1, 4, 9, 16]
+    with pytest.warns(UserWarning, match="or a variable"):
+        assert in_threads(square, {"x": range(5)}, cache=tmp_path).y.tolist() == [0, 1, 4, 9, 16]
     assert calls == [0, 2, 1, 3, 4]
 
 
@@ -195,6 +221,29 @@ def test_dask_survives_a_killed_worker(table, tmp_path):
     assert (tmp_path / "killed").exists()
     pd.testing.assert_frame_equal(found, table)
     assert len(list((tmp_path / "cache").iterdir())) == 8
+
+
+def test_dask_does_not_run_finished_points_again(tmp_path):
+    def die_at_the_last(x, seed):
+        with (tmp_path / "calls").open("a") as calls:
+            calls.write(f"{x}\n")
+        if len((tmp_path / "calls").read_text().split()) == 6:
+            while len(list((tmp_path / "cache").glob("*.json"))) < 5:
+                time.sleep(0.01)
+            time.sleep(0.3)  # for the scheduler to hear that they have arrived
+            os.kill(os.getpid(), signal.SIGKILL)
+        return {"y": x}
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        found = avm.sweep(
+            die_at_the_last, {"x": range(6)}, executor=client, cache=tmp_path / "cache"
+        )
+    assert found.y.tolist() == list(range(6))
+    assert len((tmp_path / "calls").read_text().split()) == 7
 
 
 @pytest.mark.parametrize(

@@ -2,21 +2,40 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 import json
-import numbers
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..io.files import PathLike, replacing
-from .points import Point, digest
+from .identity import identity_of, revision_of
+from .old_names import OldNames, source_hash
+from .points import Point, digest, functions_in
 
 _VERSION = 1
+
+_CHANGED = (
+    "the function has changed since {count} point(s) were kept in {folder}, or a variable or "
+    "function that it uses has; to run them again, use another folder"
+)
+_UNCERTAIN = (
+    "{count} point(s) in {folder} are from an earlier avmcore, which did not record all that tells "
+    "this function from others of its name; if another may have made them, use another folder"
+)
+_ANONYMOUS = (
+    "{count} point(s) in {folder} are run again: an earlier avmcore kept them for a lambda, but "
+    "did not record for which"
+)
+
+
+class _Entry(NamedTuple):
+    result: dict[str, Any]
+    source: str
+    revision: str | None
 
 
 def _encode(value: Any) -> Any:
@@ -47,71 +66,77 @@ def _decode(value: Any) -> Any:
     return {_decode(key): _decode(item) for key, item in value["items"]}
 
 
-def _source_of(function: Any) -> str:
-    try:
-        return digest(inspect.getsource(getattr(function, "func", function)))
-    except (OSError, TypeError):
-        return ""
-
-
-def _identity_of(function: Any) -> str:
-    """Its name, and the plain values that it has captured. A lambda's name is its code."""
-    if isinstance(function, functools.partial):
-        return digest([_identity_of(function.func), function.args, function.keywords])
-    captured = inspect.getclosurevars(function).nonlocals if inspect.isfunction(function) else {}
-    constants = {k: v for k, v in captured.items() if isinstance(v, numbers.Real | str)}
-    is_lambda = getattr(function, "__name__", "") == "<lambda>"
-    return digest([function, constants, _source_of(function) if is_lambda else ""])
-
-
 class Cache:
     """Keeps each function's points apart from those of others."""
 
-    def __init__(self, folder: PathLike, function: Callable[..., Any]) -> None:
+    def __init__(self, folder: PathLike, function: Callable[..., Any], points: list[Point]) -> None:
+        """Takes the hashes now, since running the function may change what it holds."""
         self._folder = Path(folder)
-        self._function = _identity_of(function)
-        self._source = _source_of(function)
+        self._function = function
+        self._points = points
+        self._source = source_hash(function)
+        known: dict[int, tuple[str, str]] = {}
+        self._hashes: dict[str, tuple[str, str]] = {}
+        for point in points:
+            functions = [function, *functions_in(point.parameters)]
+            for one in functions:
+                if id(one) not in known:
+                    known[id(one)] = identity_of(one), revision_of(one)
+            identities, revisions = zip(*(known[id(one)] for one in functions), strict=True)
+            self._hashes[point.name] = digest([identities, point.name])[:32], digest(revisions)
         self._folder.mkdir(parents=True, exist_ok=True)
 
-    def _path(self, point: Point) -> Path:
-        return self._folder / f"{digest([self._function, point.name])[:32]}.json"
-
-    def read(self, points: list[Point]) -> dict[str, dict[str, Any]]:
+    def read(self) -> dict[str, dict[str, Any]]:
         """The results that it has, by the points' names."""
-        found, outdated = {}, 0
-        for point in points:
-            path = self._path(point)
-            try:
-                entry = json.loads(path.read_bytes())
-                is_newer = entry["version"] > _VERSION
-                if not is_newer:
-                    found[point.name] = dict(_decode(entry["result"]))
-                    outdated += entry["source"] != self._source
-            except FileNotFoundError:
-                continue
-            except (ValueError, LookupError, TypeError, RecursionError):
-                warnings.warn(f"{path} is damaged, so its point is run again", stacklevel=3)
-                continue
-            if is_newer:
-                raise ValueError(f"{path} is from a newer avmcore; upgrade, or use another folder")
-        if outdated:
-            warnings.warn(
-                f"the function has changed since {outdated} point(s) were kept in {self._folder}; "
-                "to run them again, use another folder",
-                stacklevel=3,
-            )
+        found = {}
+        notes: Counter[str] = Counter()
+        old = OldNames(self._function)
+        for point in self._points:
+            name, revision = self._hashes[point.name]
+            entry = self._entry(name)
+            if entry is None:
+                old_name = old.name(point)
+                if old_name is None or (entry := self._entry(old_name)) is None:
+                    continue
+                if old.is_anonymous:
+                    notes[_ANONYMOUS] += 1
+                    continue
+                if entry.source == self._source and not old.is_certain(point):
+                    notes[_UNCERTAIN] += 1
+            if entry.source != self._source or entry.revision not in (None, revision):
+                notes[_CHANGED] += 1
+            found[point.name] = entry.result
+        for note, count in notes.items():
+            warnings.warn(note.format(count=count, folder=self._folder), stacklevel=3)
         return found
+
+    def _entry(self, name: str) -> _Entry | None:
+        path = self._folder / f"{name}.json"
+        try:
+            entry = json.loads(path.read_bytes())
+            if entry["version"] <= _VERSION:
+                return _Entry(
+                    dict(_decode(entry["result"])), entry["source"], entry.get("revision")
+                )
+        except FileNotFoundError:
+            return None
+        except (ValueError, LookupError, TypeError, RecursionError):
+            warnings.warn(f"{path} is damaged, so its point is run again", stacklevel=4)
+            return None
+        raise ValueError(f"{path} is from a newer avmcore; upgrade, or use another folder")
 
     def write(self, point: Point, result: dict[str, Any]) -> None:
         """A result that cannot be kept is still in the table, so this only warns."""
+        name, revision = self._hashes[point.name]
         try:
             entry = {
                 "version": _VERSION,
-                "point": {name: repr(value) for name, value in point.columns().items()},
+                "point": {key: repr(value) for key, value in point.columns().items()},
                 "source": self._source,
+                "revision": revision,
                 "result": _encode(result),
             }
-            with replacing(self._path(point), durably=True) as file:
+            with replacing(self._folder / f"{name}.json", durably=True) as file:
                 file.write(json.dumps(entry).encode())
         except (TypeError, OSError) as error:
             warnings.warn(f"the cache cannot keep a result: {error}", stacklevel=3)

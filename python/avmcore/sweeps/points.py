@@ -9,7 +9,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,6 +64,22 @@ def _plain(value: Any) -> Any:
         f"sweep cannot tell one {type(value).__name__} from another. Pass numbers, strings, "
         "parameter objects or lists of them, and build the rest inside the function"
     )
+
+
+def functions_in(value: Any) -> Iterator[Any]:
+    """Those of which `digest` takes only the name."""
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from functions_in(item)
+    elif isinstance(value, Mapping):
+        for key in sorted(value, key=digest):
+            yield from functions_in([key, value[key]])
+    elif isinstance(value, functools.partial):
+        yield from functions_in([value.func, value.args, value.keywords])
+    elif hasattr(value, "__qualname__"):
+        yield value
+    elif dataclasses.is_dataclass(value):
+        yield from functions_in([getattr(value, field.name) for field in dataclasses.fields(value)])
 
 
 def _combinations(grid: Grid, replicas: int) -> list[dict[str, Any]]:

@@ -43,8 +43,8 @@ def sweep(
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise TypeError(f"executor must be an executor or a Dask client, but is {executor!r}")
     points = points_of(grid, _inputs.integer("replicas", replicas, least=1), _inputs.seed(seed))
-    kept = None if cache is None else Cache(cache, function)
-    results = kept.read(points) if kept else {}
+    kept = None if cache is None else Cache(cache, function, points)
+    results = kept.read() if kept else {}
     errors: dict[str, str] = {}
 
     pending = [point for point in points if point.name not in results]

@@ -3,13 +3,29 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
+import os
+import queue
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, as_completed, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 from .. import _core
 
-_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMEXPR")
+# Each variable that sets a library's threads, with those that it would override.
+_THREAD_VARIABLES = {
+    "OMP_NUM_THREADS": (),
+    "OPENBLAS_NUM_THREADS": ("GOTO_NUM_THREADS", "OPENBLAS_DEFAULT_NUM_THREADS"),
+    "MKL_NUM_THREADS": (),
+    "NUMEXPR_NUM_THREADS": ("NUMEXPR_MAX_THREADS",),
+    "VECLIB_MAXIMUM_THREADS": (),
+}
+
+
+def _users_threads() -> int:
+    """OMP_NUM_THREADS, of a list its first number; 0 if it gives none."""
+    text = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return int(text) if text.isdecimal() and len(text) < 10 else 0
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,7 +48,7 @@ class Call:
         self.threads = 1
 
     def __call__(self) -> Any:
-        before = _core.limit_threads(self.threads)
+        before = _core.limit_threads(_users_threads() or self.threads)
         try:
             return self.function(**self.arguments)
         except (Exception, SystemExit) as error:
@@ -55,17 +71,34 @@ def _outcome(future: Future[Any]) -> Any:
 def run_on(executor: Any, calls: Sequence[Call]) -> Outcomes:
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor(pure=False)
-    futures: dict[Future[Any], int] = {}
+    unfinished: dict[int, Future[Any]] = {}
+    finished: queue.SimpleQueue[tuple[int, Any, BaseException | None]] = queue.SimpleQueue()
+
+    def collect(index: int, future: Future[Any]) -> None:
+        """Lets go of the future: while it lives, Dask runs it again if its worker dies."""
+        del unfinished[index]
+        try:
+            finished.put((index, _outcome(future), None))
+        except BaseException as interruption:
+            finished.put((index, None, interruption))
+
+    submitted = 0
     try:
-        for index, call in enumerate(calls):
-            try:
-                futures[executor.submit(call)] = index
-            except BrokenExecutor as error:
-                yield index, Failure.of(error)
-        for future in as_completed(futures):
-            yield futures[future], _outcome(future)
+        for _ in calls:
+            while submitted < len(calls) and finished.empty():
+                try:
+                    unfinished[submitted] = executor.submit(calls[submitted])
+                except BrokenExecutor as error:
+                    finished.put((submitted, Failure.of(error), None))
+                else:
+                    unfinished[submitted].add_done_callback(functools.partial(collect, submitted))
+                submitted += 1
+            index, outcome, interruption = finished.get()
+            if interruption:
+                raise interruption
+            yield index, outcome
     finally:
-        for future in futures:
+        for future in unfinished.copy().values():
             future.cancel()
 
 
@@ -76,7 +109,11 @@ def run_locally(calls: Sequence[Call]) -> Outcomes:
     cores = loky.cpu_count()
     workers = min(cores, len(calls))
     threads = cores // max(workers, 1)
-    environment = {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_VARIABLES}
+    environment = {
+        name: str(_users_threads() or threads)
+        for name, others in _THREAD_VARIABLES.items()
+        if not any(map(os.environ.get, (name, *others)))
+    }
     waiting = list(enumerate(calls))[::-1]
     idle: list[Any] = []
     running: dict[Future[Any], tuple[int, Any]] = {}
