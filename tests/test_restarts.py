@@ -2,13 +2,12 @@
 
 import errno
 import os
-import resource
 import signal
-from contextlib import contextmanager
 from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from failures import no_room_beyond
 from support import fingerprint, lively
 
 import avmcore as avm
@@ -38,7 +37,7 @@ def results(folder):
     texts = {
         path.relative_to(folder): path.read_bytes()
         for path in folder.rglob("*")
-        if path.is_file() and path.suffix not in (".avm", ".gsd", ".partial")
+        if path.is_file() and path.suffix not in (".avm", ".partial")
     }
     frames = [(frame.step, fingerprint(frame)) for frame in avm.read_trajectory(folder / "run.gsd")]
     return texts, frames, fingerprint(avm.Simulation.load(folder / "run.avm").tissue)
@@ -98,17 +97,6 @@ def test_sigterm_ends_a_run_with_a_checkpoint(tmp_path, unbroken):
     assert avm.Simulation.load(tmp_path / "run.avm").step == 333
     finish(tmp_path)
     assert results(tmp_path) == unbroken
-
-
-@contextmanager
-def no_room_beyond(size):
-    """Writes fail part-way, as on a full disk."""
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.mark.parametrize("size", [300, 3_000, 9_000, 14_000, 250_000])

@@ -1,10 +1,15 @@
 """GSD trajectories, read by avmcore and by the gsd package."""
 
+import os
+import pickle
+import shutil
+import warnings
+
 import gsd.hoomd
 import numpy as np
 import pytest
 from PIL import Image
-from support import fingerprint, lively
+from support import DATA, fingerprint, lively
 
 import avmcore as avm
 
@@ -73,7 +78,7 @@ def test_other_files_are_refused(tmp_path):
     path = tmp_path / "a.gsd"
     lively(avm.Tissue.disk(30), writers=[avm.TrajectoryWriter(path, 10)]).run(30)
     whole = path.read_bytes()
-    for content in (b"", b"text" * 100, whole[:300], whole[: len(whole) // 2]):
+    for content in (b"", b"text" * 100, whole[:300], whole[:6000]):
         path.write_bytes(content)
         with pytest.raises(ValueError, match="a.gsd is damaged"):
             list(avm.read_trajectory(path))
@@ -81,3 +86,125 @@ def test_other_files_are_refused(tmp_path):
         file.append(gsd.hoomd.Frame())
     with pytest.raises(ValueError, match="written by gsd.hoomd"):
         avm.read_trajectory(path)
+
+
+def changing_fields(path, n_fields=1):
+    """Fields come, go and come again, while the number of cells changes."""
+
+    def change(sim):
+        fields = sim.tissue.fields
+        if sim.step in (2, 9):
+            fields.update({f"late {i} with a long name": sim.step + i for i in range(n_fields)})
+        if sim.step == 4:
+            del fields["early"]
+        if sim.step == 6:
+            fields.clear()
+        if sim.step in (1, 3, 5, 7):
+            sim.divide(sim.tissue.ids[:1])
+
+    tissue = avm.Tissue.disk(7)
+    tissue.fields["early"] = np.arange(7)
+    writers = [avm.Callback(change, 1), avm.TrajectoryWriter(path, 1), avm.Recorder(1)]
+    return lively(tissue, writers=writers), {"change": change}
+
+
+def assert_gsd_reads(path, frames):
+    names = {name for frame in frames for name in frame.fields}
+    with gsd.hoomd.open(path) as file:
+        for theirs, ours in zip(file, frames, strict=True):
+            assert len(theirs.log) == 9 + len(names)
+            for name in names:
+                expected = ours.fields.get(name, np.full(ours.n_cells, np.nan))
+                np.testing.assert_array_equal(theirs.log[f"particles/{name}"], expected)
+    log = gsd.hoomd.read_log(path, scalar_only=True)
+    assert list(log["log/time"]) == [frame.time for frame in frames]
+
+
+@pytest.mark.parametrize("n_fields", [1, 120])
+def test_a_field_is_nan_in_frames_that_lack_it(tmp_path, n_fields):
+    sim, _ = changing_fields(tmp_path / "a.gsd", n_fields)
+    sim.run(11)
+    frames = sim.writers[-1]
+    assert_gsd_reads(tmp_path / "a.gsd", frames)
+    for read, frame in zip(avm.read_trajectory(tmp_path / "a.gsd"), frames, strict=True):
+        np.testing.assert_equal(dict(read.fields), dict(frame.fields))
+
+
+def test_read_log_gives_a_late_field_while_the_cells_stay(tmp_path):
+    sim = lively(avm.Tissue.disk(7), writers=[avm.TrajectoryWriter(tmp_path / "a.gsd", 1)])
+    sim.run(1)
+    sim.tissue.fields["late"] = 2
+    sim.run(1)
+    del sim.tissue.fields["late"]
+    sim.run(1)
+    late = gsd.hoomd.read_log(tmp_path / "a.gsd")["log/particles/late"]
+    np.testing.assert_array_equal(late, [[value] * 7 for value in (np.nan, np.nan, 2, np.nan)])
+
+
+def test_resuming_gives_back_the_very_file_of_that_time(tmp_path):
+    path = tmp_path / "a.gsd"
+    sim, functions = changing_fields(path, 30)
+    files = []
+    for step in range(12):
+        sim.run(min(step, 1))
+        sim.save(tmp_path / f"{step}.avm")
+        files.append(path.read_bytes())
+    for step, expected in enumerate(files):
+        resumed = avm.Simulation.load(tmp_path / f"{step}.avm", functions=functions)
+        resumed.run(0)
+        assert path.read_bytes() == expected
+        resumed.run(11 - step)
+        assert path.read_bytes() == files[-1]
+
+
+def test_an_open_trajectory_keeps_its_frames_through_a_resume(tmp_path):
+    sim = lively(avm.Tissue.disk(7), writers=[avm.TrajectoryWriter(tmp_path / "a.gsd", 1)])
+    sim.run(2)
+    twin = pickle.loads(pickle.dumps(sim))
+    sim.run(8)
+    opened = avm.read_trajectory(tmp_path / "a.gsd")
+    twin.seed = 1
+    twin.run(8)
+    assert fingerprint(opened[-1]) == fingerprint(sim.tissue)
+    again = pickle.loads(pickle.dumps(avm.read_trajectory(tmp_path / "a.gsd")))
+    assert fingerprint(again[-1]) == fingerprint(twin.tissue) != fingerprint(sim.tissue)
+
+
+def readable_frames(path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            frames = avm.read_trajectory(path)
+        except ValueError:
+            return []
+    assert [w.category for w in caught if "cut off" in str(w.message)] == [UserWarning]
+    return frames
+
+
+def test_a_file_that_was_cut_off_opens_up_to_its_last_whole_frame(tmp_path):
+    path = tmp_path / "a.gsd"
+    sim, _ = changing_fields(path, 30)
+    ends = []
+    for step in range(12):
+        sim.run(min(step, 1))
+        ends.append(path.stat().st_size)
+    expected = list(map(fingerprint, sim.writers[-1]))
+    for size in sorted({*range(0, ends[-1], 499), *ends[:-1], *(end - 1 for end in ends)})[::-1]:
+        os.truncate(path, size)
+        frames = readable_frames(path)
+        assert len(frames) == sum(end <= size for end in ends)
+        assert not frames or fingerprint(frames[-1]) == expected[len(frames) - 1]
+
+
+def test_a_file_of_version_1_that_was_cut_off(tmp_path):
+    """There, the index has moved behind the last frame."""
+    path = shutil.copy(DATA / "run_version_1" / "run.gsd", tmp_path / "a.gsd")
+    expected = list(map(fingerprint, avm.read_trajectory(path)))
+    counts = []
+    for size in range(path.stat().st_size - 1, 0, -97):
+        os.truncate(path, size)
+        frames = readable_frames(path)
+        assert list(map(fingerprint, frames)) == expected[: len(frames)]
+        counts.append(len(frames))
+    assert counts == sorted(counts, reverse=True)
+    assert set(counts) == {0, 1, 2, 3, 4}

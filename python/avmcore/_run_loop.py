@@ -83,13 +83,13 @@ class RunLoop:
             with (
                 deferred(signal.SIGTERM, saving) as terminated,
                 deferred(signal.SIGINT) as interrupted,
+                self.schedule.started(sim),
                 progress_bar(sim, goal.time, progress) as show,
             ):
-                self.schedule.start(sim)
-                self.schedule.serve(sim)
+                self.schedule.write_due(sim, interrupted)
                 while sim.steps_left and not (self.stopping or interrupted() or terminated()):
                     self._advance(sim)
-                    self.schedule.serve(sim)
+                    self.schedule.write_due(sim, interrupted)
                     show()
                 for writer in sim.writers if terminated() else ():
                     if writer._is_checkpoint:
@@ -100,10 +100,10 @@ class RunLoop:
     def _advance(self, sim: Simulation) -> None:
         """A batch ends where a writer is due, or after about a tenth of a second."""
         most = self._batch if self.goal.time is not None else min(self._batch, sim.steps_left)
-        steps, turns = self.schedule.next_stop(sim.step, sim.writers, most)
+        steps, times = self.schedule.next_stop(sim.step, sim.writers, most)
         first, start = sim.step, perf_counter()
         with sim._stepping() as core:
-            core.run(steps, self.goal.time, turns)
+            core.run(steps, self.goal.time, times)
         rate = (sim.step - first) / max(perf_counter() - start, 1e-6)
         self._batch = max(1, min(4 * self._batch, int(0.1 * rate)))
         self._watch.check(sim)

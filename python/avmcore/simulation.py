@@ -21,8 +21,8 @@ from .events import Events
 from .forces import Force
 from .integrator import BoxStrain, Brownian
 from .io import checkpoint
-from .io.file_writer import Ledger, Mark
 from .io.files import PathLike
+from .io.outputs import Mark, Outputs
 from .population import Axis, PopulationRule, division_axis
 from .tissue import Tissue
 from .writers import Writer
@@ -61,8 +61,8 @@ class Simulation:
         "_core",
         "_dynamics",
         "_events",
-        "_ledger",
         "_loop",
+        "_outputs",
         "_terms",
         "_threads",
         "_tissue",
@@ -105,7 +105,7 @@ class Simulation:
         self._events = Events(self._core.events(), tissue._handle)
         self._events.record = record_events
         self._loop = RunLoop()
-        self._ledger = Ledger()
+        self._outputs = Outputs()
         self.notes: dict[str, Any] = {}
         self.writers = writers
         self.threads = threads
@@ -121,7 +121,7 @@ class Simulation:
 
     @step.setter
     def step(self, value: int) -> None:
-        """Moves the count forward, for files' names and writers' turns. No time passes."""
+        """Moves the count forward, for files' names and writers' intervals. No time passes."""
         with self._engaged() as core:
             _clock.skip_to(core, _inputs.integer("step", value, least=self.step))
         self._tissue._clock = (self.step, self.time)
@@ -386,10 +386,8 @@ class Simulation:
             "goal": self._loop.goal,
             "event_counts": dict(self.events),
             "event_log": self.events._drained(),
-            "served": [
-                self._loop.schedule.has_served(writer, self.step) for writer in self.writers
-            ],
-            "outputs": self._ledger.marks,
+            "written": [self._loop.schedule.is_done(writer, self.step) for writer in self.writers],
+            "outputs": self._outputs.marks,
             "notes": self.notes,
         }
 
@@ -402,11 +400,12 @@ class Simulation:
             _inputs.optional_number("goal", time),
         )
         self._events._take_up(progress["event_counts"], progress["event_log"])
-        served = zip(self.writers, progress["served"], strict=True)
-        self._loop.schedule = Schedule(self.step, [writer for writer, done in served if done])
-        self._ledger.marks = {
-            path: Mark(*map(int, mark)) for path, mark in progress["outputs"].items()
-        }
+        written = progress["served" if "served" in progress else "written"]  # version 1, or later
+        flags = zip(self.writers, written, strict=True)
+        self._loop.schedule = Schedule(self.step, [writer for writer, done in flags if done])
+        self._outputs.marks = {path: Mark.of(mark) for path, mark in progress["outputs"].items()}
+        for writer in self.writers:
+            writer._restore(self)
         self.notes = dict(progress["notes"])
 
     def __getstate__(self) -> tuple[Any, ...]:

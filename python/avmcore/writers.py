@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Writer(ABC):
-    """Something done once at each multiple of `every`, in steps or as a `Time`, 0 included."""
+    """Something done once at each multiple of `every`, in steps or as a `Time`, 0 included.
+
+    If `write` raises, the run ends at that step, and the next run calls it for that step again.
+    """
 
     _is_checkpoint = False
 
@@ -28,6 +32,13 @@ class Writer(ABC):
 
     @abstractmethod
     def write(self, sim: Simulation) -> None: ...
+
+    def _restore(self, sim: Simulation) -> None:  # noqa: B027
+        """Called when the simulation has come out of a checkpoint or a pickle."""
+
+    def _reserve(self, sim: Simulation) -> AbstractContextManager[object]:
+        """Held from before the checks to the end of a run."""
+        return nullcontext()
 
     def _check(self, sim: Simulation) -> None:  # noqa: B027
         """Called on all writers before a run, and before any of them has touched a file."""
@@ -45,7 +56,10 @@ class Writer(ABC):
 
 
 class Callback(Writer):
-    """Calls `function(sim)`, which may change the tissue or the simulation or call `sim.stop()`."""
+    """Calls `function(sim)`, which may change the tissue or the simulation or call `sim.stop()`.
+
+    If it raises, it is called again for that step only after an `OSError` or Ctrl-C.
+    """
 
     def __init__(self, function: Callable[[Simulation], object], every: Every) -> None:
         super().__init__(every)

@@ -91,7 +91,10 @@ class Encoder:
 
 
 class Decoder:
-    def __init__(self, folder: Path, functions: Mapping[str, Any]) -> None:
+    """Relative paths lead from `folder`, unless the checkpoint was `moved_alone`."""
+
+    def __init__(self, folder: Path, functions: Mapping[str, Any], moved_alone: bool) -> None:
+        self.moved_alone = moved_alone
         self.folder = folder
         self.functions = functions
         self.named: set[str] = set()
@@ -111,10 +114,9 @@ class Decoder:
         return _own_classes()[value["class"]](**{k: self(v) for k, v in value["arguments"].items()})
 
     def _path(self, original: Path, relative: str | None) -> Path:
-        """Beside the checkpoint, unless that alone was moved."""
         if relative is None:
             return original
         if Path(relative).is_absolute() or ".." in Path(relative).parts:
             raise ValueError(f"the path {relative!r} leads out of its folder")
         moved = self.folder / relative
-        return original if original.exists() and not moved.exists() else moved
+        return original if self.moved_alone and not moved.is_file() else moved

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import warnings
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +19,9 @@ from ..parameters import Every
 from ..tissue import Tissue
 from ..writers import Writer
 from ._encoding import Decoder, Encoder, explain_missing
-from .file_writer import FileWriter, Mark
+from .file_writer import FileWriter, Mark, numbered
 from .files import MOST_BYTES, PathLike, replacing
+from .sharing import stamp
 
 if TYPE_CHECKING:
     from ..simulation import Simulation
@@ -37,17 +40,43 @@ class CheckpointWriter(FileWriter):
     def __init__(self, path: PathLike, every: Every, *, overwrite: bool = False) -> None:
         super().__init__(path, every, overwrite)
 
-    def _rewind(self, mark: Mark) -> Mark:
-        return mark
-
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         sim.save(self.path)
         return mark
 
+    def _frame_file(self, mark: Mark) -> None:
+        return None
+
+    def _rewind(self, mark: Mark) -> Mark:
+        return mark
+
+    def _reaches(self, mark: Mark) -> bool:
+        """The owner is inside the file. One that is damaged is of use to no one."""
+        with suppress(FileNotFoundError, zipfile.BadZipFile, KeyError, ValueError):
+            if self._files():
+                with _opened(self.path) as archive:
+                    return bool(json.loads(archive.read("run.json")).get("owner", "") == mark.owner)
+        return True
+
+    def _passes(self, mark: Mark) -> bool:
+        return bool(self._files())
+
+    def _stamp(self, mark: Mark) -> tuple[object, ...]:
+        return _member_checksums(self.path)
+
+
+def _member_checksums(path: Path) -> tuple[int, ...]:
+    with suppress(zipfile.BadZipFile, ValueError):
+        if stamp(path):
+            with _opened(path) as archive:
+                return tuple(entry.CRC for entry in archive.infolist())
+    return ()
+
 
 def save(sim: Simulation, path: PathLike) -> None:
     path = Path(os.path.abspath(path))  # noqa: PTH100
-    sim._ledger.marks.setdefault(path, Mark())
+    outputs = sim._outputs
+    mark = outputs.marks.setdefault(path, Mark())
     numbers, arrays = sim.tissue._handle.peek(_state.pack)
     progress = sim._progress()
     events = progress.pop("event_log")
@@ -55,6 +84,7 @@ def save(sim: Simulation, path: PathLike) -> None:
     header = {
         "format": _KIND,
         "version": _state.FORMAT_VERSION,
+        "owner": mark.owner,
         "tissue": numbers,
         "settings": encode(sim._settings()),
         "progress": encode(progress),
@@ -65,15 +95,23 @@ def save(sim: Simulation, path: PathLike) -> None:
         archive.writestr(zipfile.ZipInfo("events.json"), json.dumps(events))
         for name, array in arrays.items():
             archive.writestr(zipfile.ZipInfo(f"{name}.bin"), array.tobytes())
+    if path in outputs.stamps:  # a CheckpointWriter has this path too
+        outputs.stamps[path] = _member_checksums(path)
+
+
+def _opened(path: Path) -> zipfile.ZipFile:
+    if path.stat().st_size > MOST_BYTES:
+        raise ValueError(f"it is beyond the limit of {MOST_BYTES} bytes")
+    archive = zipfile.ZipFile(path)
+    # Nothing is compressed, so reading cannot take more memory than the file's size.
+    if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
+        archive.close()
+        raise ValueError("it is a compressed archive")
+    return archive
 
 
 def _read(path: Path) -> tuple[dict[str, Any], Tissue]:
-    if path.stat().st_size > MOST_BYTES:
-        raise ValueError(f"it is beyond the limit of {MOST_BYTES} bytes")
-    with zipfile.ZipFile(path) as archive:
-        # Nothing is compressed, so reading cannot take more memory than the file's size.
-        if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
-            raise ValueError("it is a compressed archive")
+    with _opened(path) as archive:
         header = json.loads(archive.read("run.json"))
         if header["format"] != _KIND:
             raise ValueError("it is another kind of archive")
@@ -86,6 +124,23 @@ def _read(path: Path) -> tuple[dict[str, Any], Tissue]:
     return header, Tissue._from_core(core)
 
 
+def _was_moved_alone(outputs: Mapping[str, Any], folder: Path) -> bool:
+    """Whether a checkpoint that is now in `folder` has left all its output behind."""
+
+    def has_frames(path: Path) -> bool:
+        pattern = rf"{re.escape(path.stem)}_(\d{{10,}}){re.escape(path.suffix)}"
+        return path.suffix != ".avm" and bool(numbered(path.parent, pattern))
+
+    left_behind = False
+    for path, mark in outputs["items"]:
+        if path["relative"] is not None:
+            old, new = Path(path["path"]), folder / path["relative"]
+            if (Mark.of(mark).size and stamp(new)) or has_frames(new):
+                return False
+            left_behind = left_behind or old.exists() or has_frames(old)
+    return left_behind
+
+
 def load(
     cls: type[Simulation], path: PathLike, seed: int | None, functions: Mapping[str, Any] | None
 ) -> Simulation:
@@ -95,9 +150,10 @@ def load(
     for name, function in functions.items():
         if not callable(function) and not isinstance(function, Writer):
             raise TypeError(f"functions[{name!r}] must be a function or a Writer")
-    decode = Decoder(path.parent, functions)
     with _state.blaming(path, "an avmcore checkpoint"):
         header, tissue = _read(path)
+        alone = _was_moved_alone(dict(header["progress"]["items"])["outputs"], path.parent)
+        decode = Decoder(path.parent, functions, alone)
         sim = cls(tissue, **decode(header["settings"]))
         sim._take_up(decode(header["progress"]) | {"event_log": header["events"]})
     if unknown := sorted(set(functions) - decode.named):
@@ -105,10 +161,11 @@ def load(
     if missing := sorted(decode.named - set(functions)):
         warnings.warn(explain_missing(missing), stacklevel=3)
 
+    marks = sim._outputs.marks
     if seed is None:
-        sim._ledger.marks.setdefault(path, Mark())
+        marks[path] = marks.get(path, Mark())._replace(owner=str(header.get("owner", "")))
     else:
         sim.seed = seed
         sim.writers = [writer for writer in sim.writers if not isinstance(writer, FileWriter)]
-        sim._ledger.marks.clear()
+        marks.clear()
     return sim

@@ -1,43 +1,36 @@
-"""What writers of files share: they keep earlier output, and resume their own."""
+"""What writers of files share: they keep other runs' output, and resume their own."""
 
 from __future__ import annotations
 
 import os
 import re
+import secrets
 import zlib
 from abc import abstractmethod
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from .. import _inputs
 from ..parameters import Every
 from ..writers import Writer
 from .files import PathLike
+from .outputs import Mark as Mark  # pickles of version 0.1.0 look for it here
+from .outputs import Outputs
+from .sharing import checksum, owner_of, set_owner, stamp, touch
 
 if TYPE_CHECKING:
     from ..simulation import Simulation
 
 
-class Mark(NamedTuple):
-    """How far an output has got: its last step, and the length and CRC-32 of its growing file."""
-
-    step: int = -1
-    size: int = 0
-    crc: int = 0
-
-
-class Ledger:
-    """A simulation's outputs, by path. It goes into checkpoints, for the resumed run."""
-
-    def __init__(self) -> None:
-        self.marks: dict[Path, Mark] = {}
-        self.in_step: set[Path] = set()  # those that are known to stand at their marks
-
-
 class FileWriter(Writer):
     """A new run refuses to replace files, unless `overwrite` is set. A resumed run first removes
-    whatever was written after its checkpoint."""
+    whatever it wrote after its checkpoint. No run touches what another has written since.
+
+    A subclass adds each frame to `path`, or puts it in a file of its own, or both.
+    """
+
+    _footer = b""  # follows the last frame in `path`
 
     def __init__(self, path: PathLike, every: Every, overwrite: bool) -> None:
         super().__init__(every)
@@ -48,49 +41,144 @@ class FileWriter(Writer):
     def _append(self, sim: Simulation, mark: Mark) -> Mark: ...
 
     def _files(self) -> list[Path]:
-        """Those of its files that exist."""
-        return [self.path] if self.path.is_file() and self.path.stat().st_size else []
+        """Those of its files that exist. The names of all but `path` end in `_<step>`."""
+        return [self.path] if stamp(self.path) else []
+
+    def _frame_file(self, mark: Mark) -> Path | None:
+        """Where the frame at `mark` is, if not in `path`."""
+        return None if mark.size else self.path.with_stem(f"{self.path.stem}_{mark.step:010d}")
 
     def _rewind(self, mark: Mark) -> Mark:
         """Cuts the output back to `mark`, and returns where it then stands."""
-        return rewind_to(self.path, mark)
+        for path, step in self._frame_steps().items():
+            if step > mark.step:
+                path.unlink()
+        return rewind_to(self.path, mark, self._footer)
+
+    def _reaches(self, mark: Mark) -> bool:
+        """Whether the files are this output's, and hold what they held at `mark`."""
+        files, frames = self._files(), self._frame_steps()
+        if any(owner_of(path) not in (None, mark.owner) for path in files):
+            return False
+        if mark.size and self.path.is_file() and not self._starts_as(mark):
+            return False
+        if mark.frame_crc is None:
+            return True
+        if (last := self._frame_file(mark)) in frames:
+            return checksum(last) == mark.frame_crc
+        unwritten = not mark.frame_crc and all(step > mark.step for step in frames.values())
+        return unwritten or all(owner_of(path) for path in frames)
+
+    def _starts_as(self, mark: Mark) -> bool:
+        return checksum(self.path, mark.size) == mark.crc
+
+    def _passes(self, mark: Mark) -> bool:
+        """Whether there is output beyond `mark`."""
+        size = self.path.stat().st_size if self.path in self._files() else 0
+        later = [step for step in self._frame_steps().values() if step > mark.step]
+        return bool(later) or size > mark.size + len(self._footer)
+
+    def _stamp(self, mark: Mark) -> tuple[object, ...]:
+        """Quick to get, and different once anyone else has written."""
+        return tuple(map(stamp, self._latest_files(mark)))
+
+    def _heading(self) -> tuple[str, ...]:
+        return type(self).__name__, *map(str, self._arguments().get("quantities", ()))
+
+    def _check_heading(self, heading: tuple[str, ...]) -> None:
+        if heading != self._heading():
+            raise ValueError(
+                f"{self.path} was begun by a {heading[0]} with the quantities {list(heading[1:])}, "
+                f"so {self!r} cannot add to it; give it another file"
+            )
 
     def _arguments(self) -> dict[str, Any]:
         return {"path": self.path, "every": self.every, "overwrite": self.overwrite}
 
+    def _reserve(self, sim: Simulation) -> AbstractContextManager[object]:
+        if sum(isinstance(w, FileWriter) and w.path == self.path for w in sim.writers) > 1:
+            raise ValueError(f"two writers would both write {self.path}")
+        return sim._outputs.reserved(self.path)
+
+    def _restore(self, sim: Simulation) -> None:
+        marks = sim._outputs.marks
+        if self.path in marks and not marks[self.path].heading:  # format version 1
+            marks[self.path] = marks[self.path]._replace(heading=self._heading())
+
     def _check(self, sim: Simulation) -> None:
-        if self.path not in sim._ledger.marks and not self.overwrite and (earlier := self._files()):
+        outputs = sim._outputs
+        if (mark := outputs.marks.get(self.path)) is None:
+            if not self.overwrite and (earlier := self._files()):
+                raise FileExistsError(
+                    f"{earlier[0]} is the output of an earlier run; write elsewhere, or pass "
+                    "overwrite=True"
+                )
+            return
+        resuming = self.path not in outputs.stamps
+        if not self._is_untouched(outputs) and (
+            not self._reaches(mark) or (not resuming and self._passes(mark))
+        ):
+            first, *others = self._files() or [self.path]
             raise FileExistsError(
-                f"{earlier[0]} is the output of an earlier run; write elsewhere, or pass "
-                "overwrite=True"
+                f"{first}{', with the frames beside it,' * bool(others)} is not as this run left "
+                f"it at step {max(mark.step, 0)}: another run, or a copy of this one, has written "
+                "there, or it was edited or cut off. Write elsewhere, or move it away to start it "
+                "anew"
             )
+        if mark.size and mark.heading and stamp(self.path):
+            self._check_heading(mark.heading)
 
     def _start(self, sim: Simulation) -> None:
-        ledger = sim._ledger
-        if self.path in ledger.in_step:
+        outputs = sim._outputs
+        if self._is_untouched(outputs):
             return
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        if self.path in ledger.marks:
-            ledger.marks[self.path] = self._rewind(ledger.marks[self.path])
+        if self.path in outputs.marks:
+            self._record(outputs, self._rewind(outputs.marks[self.path]))
         else:
             for path in self._files():
                 path.unlink()
-            ledger.marks[self.path] = Mark()
-        ledger.in_step.add(self.path)
+            self._record(outputs, Mark(frame_crc=0, owner=secrets.token_hex(8)))
 
     def write(self, sim: Simulation) -> None:
-        self._check(sim)
-        self._start(sim)
-        mark = sim._ledger.marks[self.path]
-        if sim.step <= mark.step:
-            return
-        try:
-            sim._ledger.marks[self.path] = self._append(sim, mark)._replace(step=sim.step)
-        except BaseException:
-            sim._ledger.in_step.discard(self.path)
-            with suppress(OSError):
-                self._start(sim)
-            raise
+        outputs = sim._outputs
+        with outputs.reserved(self.path):
+            self._check(sim)
+            self._start(sim)
+            mark = outputs.marks[self.path]
+            if sim.step <= mark.step:
+                return
+            if not mark.size:
+                mark = mark._replace(heading=self._heading())
+            try:
+                del outputs.stamps[self.path]
+                mark = self._append(sim, mark)._replace(step=sim.step)
+                if frame := self._frame_file(mark):
+                    mark = mark._replace(frame_crc=checksum(frame) if frame.is_file() else 0)
+                self._record(outputs, mark)
+            except BaseException:
+                with suppress(OSError):  # or else before the next write
+                    self._start(sim)
+                raise
+
+    def _record(self, outputs: Outputs, mark: Mark) -> None:
+        """The files now end at `mark`. Their new time tells any copy of this run to look again."""
+        outputs.marks[self.path] = mark
+        for path in filter(stamp, self._latest_files(mark)):
+            set_owner(path, mark.owner)
+            touch(path)
+        outputs.stamps[self.path] = self._stamp(mark)
+
+    def _is_untouched(self, outputs: Outputs) -> bool:
+        known = outputs.stamps.get(self.path, ())
+        return any(known) and known == self._stamp(outputs.marks[self.path])
+
+    def _latest_files(self, mark: Mark) -> list[Path]:
+        return [path for path in (self.path, self._frame_file(mark)) if path]
+
+    def _frame_steps(self) -> dict[Path, int]:
+        frames = (path for path in self._files() if path != self.path)
+        return {path: int(path.stem.rpartition("_")[2]) for path in frames}
 
 
 def append_at(path: Path, mark: Mark, content: bytes, footer: bytes = b"") -> Mark:
@@ -99,24 +187,15 @@ def append_at(path: Path, mark: Mark, content: bytes, footer: bytes = b"") -> Ma
         if mark.size:
             file.seek(mark.size)
         file.write(content + footer)
-    return Mark(mark.step, mark.size + len(content), zlib.crc32(content, mark.crc))
+    return mark._replace(size=mark.size + len(content), crc=zlib.crc32(content, mark.crc))
 
 
 def rewind_to(path: Path, mark: Mark, footer: bytes = b"") -> Mark:
-    """Cuts a growing file back, once its checksum has shown that it is this run's."""
-    if not path.is_file():
-        return Mark(mark.step)
+    """Cuts a growing file back. One that is gone is begun anew."""
+    if not stamp(path):
+        return mark._replace(size=0, crc=0)
     with path.open("r+b") as file:
-        crc = 0
-        while file.tell() < mark.size and (
-            block := file.read(min(1 << 20, mark.size - file.tell()))
-        ):
-            crc = zlib.crc32(block, crc)
-        if (file.tell(), crc) != (mark.size, mark.crc):
-            raise FileExistsError(
-                f"{path} is not as this run left it at step {mark.step}; move it away to start "
-                "it anew"
-            )
+        file.seek(mark.size)
         file.write(footer if mark.size else b"")
         file.truncate()
     return mark

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from .sharing import scratch_file
+
 PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 8 << 30
@@ -59,12 +61,9 @@ def replacing(path: Path, *, durably: bool = False) -> Iterator[BinaryIO]:
             yield file
         return
     partial = path.with_name(f".{path.name}.partial")
-    try:
-        with partial.open("wb") as file:
-            yield file
-            if durably:
-                file.flush()
-                os.fsync(file.fileno())
+    with scratch_file(partial, wait=True) as file:
+        yield file
+        file.flush()
+        if durably:
+            os.fsync(file.fileno())
         partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import bisect
 import json
+import warnings
 import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -21,6 +22,7 @@ from ..tissue import Tissue
 from .export import field_columns, scalar_columns
 from .file_writer import FileWriter, Mark
 from .files import PathLike
+from .gsd_file import GSDReader, append_frame, keep_frames
 
 if TYPE_CHECKING:
     import pandas
@@ -28,14 +30,6 @@ if TYPE_CHECKING:
     from ..simulation import Simulation
 
 _KIND = "an avmcore trajectory"
-
-
-@contextmanager
-def _open(path: Path, mode: str) -> Iterator[Any]:
-    import gsd.fl
-
-    with gsd.fl.open(str(path), mode, "avmcore", "hoomd", [1, 4]) as file:
-        yield file
 
 
 class TrajectoryWriter(FileWriter):
@@ -46,42 +40,47 @@ class TrajectoryWriter(FileWriter):
 
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         chunks = _hoomd_chunks(sim.tissue) | _exact_chunks(sim.tissue)
-        with _open(self.path, "r+" if mark.size else "w") as file:
-            for name, array in chunks.items():
-                file.write_chunk(name, array)
-            file.end_frame()
-            file.flush()
-        return Mark(sim.step, mark.size + 1, zlib.crc32(chunks["avmcore/position"].tobytes()))
+        append_frame(self.path, mark.size, chunks)
+        crc, frame_crc = _checksums(chunks.__getitem__)
+        return mark._replace(size=mark.size + 1, crc=crc, frame_crc=frame_crc)
+
+    def _frame_file(self, mark: Mark) -> None:
+        return None
 
     def _rewind(self, mark: Mark) -> Mark:
-        """Here the mark counts frames. GSD cannot drop any, so those that stay are copied."""
-        if not mark.size or not self.path.is_file():
-            self.path.unlink(missing_ok=True)
-            return Mark(mark.step)
-        with _state.blaming(self.path, _KIND), _open(self.path, "r") as old:
-            n_frames = old.nframes
-            last = (
-                old.read_chunk(mark.size - 1, "avmcore/position") if n_frames >= mark.size else None
-            )
-        if last is None or zlib.crc32(last.tobytes()) != mark.crc:
-            raise FileExistsError(
-                f"{self.path} is not as this run left it at step {mark.step}; move it away to "
-                "start it anew"
-            )
-        partial = self.path.with_name(f".{self.path.name}.partial")
+        if mark.size and self._files():
+            keep_frames(self.path, mark.size)
+            return mark
+        if self.path.is_file():
+            self.path.unlink()
+        return mark._replace(size=0, crc=0, frame_crc=0)
+
+    def _starts_as(self, mark: Mark) -> bool:
         try:
-            with _open(self.path, "r") as old, _open(partial, "w") as new:
-                names = old.find_matching_chunk_names("")
-                for frame in range(mark.size):
-                    for name in names:
-                        if old.chunk_exists(frame, name):
-                            new.write_chunk(name, old.read_chunk(frame, name))
-                    new.end_frame()
-                new.flush()
-            partial.replace(self.path)
-        finally:
-            partial.unlink(missing_ok=True)
-        return mark
+            with closing(GSDReader(self.path)) as file:
+                if file.n_frames < mark.size:
+                    return False
+                crc, frame_crc = _checksums(lambda name: file.read_chunk(mark.size - 1, name))
+        except (ValueError, KeyError):
+            return False
+        return crc == mark.crc and mark.frame_crc in (None, frame_crc)
+
+    def _passes(self, mark: Mark) -> bool:
+        if not mark.size or not self._files():
+            return bool(self._files())
+        with closing(GSDReader(self.path)) as file:
+            return file.n_frames > mark.size
+
+
+def _checksums(read: Callable[[str], NDArray[Any]]) -> tuple[int, int]:
+    """Of a frame's positions, and of what else tells it from another run's."""
+    header = read("avmcore/header").tobytes()
+    names = ["polarity", "target_area", "velocity", "type"]
+    names += ["fields"] * bool(json.loads(header)["tissue"]["field_names"])
+    crc = zlib.crc32(read("log/time").tobytes() + header)
+    for name in names:
+        crc = zlib.crc32(read(f"avmcore/{name}").tobytes(), crc)
+    return zlib.crc32(read("avmcore/position").tobytes()), crc
 
 
 def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
@@ -132,7 +131,7 @@ def _exact_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
 class Trajectory(Sequence[Tissue]):
     """The frames of a GSD file, each read when it is asked for. A slice is a trajectory too."""
 
-    def __init__(self, path: Path, file: Any, frames: range) -> None:
+    def __init__(self, path: Path, file: GSDReader, frames: range) -> None:
         self._path, self._file, self._frames = path, file, frames
 
     def __len__(self) -> int:
@@ -152,8 +151,9 @@ class Trajectory(Sequence[Tissue]):
         frame = self._frames[index]
 
         def read(name: str) -> NDArray[Any]:
-            absent = name == "fields" and not self._file.chunk_exists(frame, "avmcore/fields")
-            return np.empty(0) if absent else self._chunk(frame, f"avmcore/{name}")
+            if name != "header" and not self._file.chunk_exists(frame, f"avmcore/{name}"):
+                return np.empty(0, _state.ARRAY_TYPES[name])  # GSD holds no empty chunks
+            return self._chunk(frame, f"avmcore/{name}")
 
         with _state.blaming(self._path, _KIND):
             header = json.loads(read("header").tobytes())
@@ -199,8 +199,7 @@ class Trajectory(Sequence[Tissue]):
         return f"<Trajectory of {len(self)} frame(s) in {self._path}>"
 
     def _chunk(self, frame: int, name: str) -> NDArray[Any]:
-        chunk: NDArray[Any] = self._file.read_chunk(frame, name)
-        return chunk
+        return self._file.read_chunk(frame, name)
 
     def _step(self, frame: int) -> int:
         with _state.blaming(self._path, _KIND):
@@ -208,14 +207,19 @@ class Trajectory(Sequence[Tissue]):
 
 
 def read_trajectory(path: PathLike) -> Trajectory:
-    """Open a file of `TrajectoryWriter`. Its frames are whole tissues, exact to the bit."""
-    import gsd.fl
+    """Open a file of `TrajectoryWriter`. Its frames are whole tissues, exact to the bit.
 
+    A file that was cut off opens up to its last whole frame, with a warning.
+    """
     path = Path(path)
     with _state.blaming(path, _KIND):
-        file = gsd.fl.open(str(path), "r")
-        if file.application != "avmcore":
-            raise ValueError(f"it was written by {file.application}")
-    trajectory = Trajectory(path, file, range(file.nframes))
-    trajectory[-1:].steps  # noqa: B018 (a file that is cut off fails here, not later)
+        file = GSDReader(path)
+    trajectory = Trajectory(path, file, range(file.n_frames))
+    last = trajectory[-1:].steps  # other damage fails here, not later
+    if file.is_cut_off:
+        warnings.warn(
+            f"{path} is cut off or damaged; only its first {len(trajectory)} frame(s), up to step "
+            f"{last[0]}, can be read",
+            stacklevel=2,
+        )
     return trajectory

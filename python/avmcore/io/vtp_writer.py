@@ -10,7 +10,7 @@ import numpy as np
 from .. import _inputs
 from ..parameters import Every
 from .export import boundary_mesh, cell_mesh, triangle_mesh
-from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
+from .file_writer import FileWriter, Mark, append_at, numbered
 from .files import PathLike
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ class VTPWriter(FileWriter):
         boundaries: Also write the boundary lines, as `boundaries_<step>.vtp`.
         overwrite: Remove such files of an earlier run, where they would otherwise be an error.
     """
+
+    _footer = _PVD_FOOT
 
     def __init__(
         self,
@@ -60,11 +62,8 @@ class VTPWriter(FileWriter):
     def _files(self) -> list[Path]:
         return super()._files() + numbered(self.folder, _FRAMES)
 
-    def _rewind(self, mark: Mark) -> Mark:
-        mark = rewind_to(self.path, mark, _PVD_FOOT)
-        for path in numbered(self.folder, _FRAMES, after=mark.step):
-            path.unlink()
-        return mark
+    def _frame_file(self, mark: Mark) -> Path:
+        return self.folder / f"cells_{mark.step:010d}.vtp"
 
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         meshes = {"cells": cell_mesh(sim.tissue, sim.cell_forces())}
