@@ -1,4 +1,4 @@
-"""The paper's four states of self-aligning cells, and a flock. `--quick` runs a small version."""
+"""The paper's four states of self-aligning cells, and two flocks. `--quick` runs a small version."""
 
 import sys
 
@@ -7,7 +7,7 @@ import numpy as np
 
 import avmcore as avm
 
-n, duration = (40, 3.0) if "--quick" in sys.argv else (200, 1000.0)
+n, duration = (40, 3.0) if "--quick" in sys.argv else (200, 500.0)
 
 # name: f_a, p0, Γ, 1/τ_r, λ (None for a fixed boundary), alignment
 states = {
@@ -15,11 +15,13 @@ states = {
     "confined fluid": (0.1, 4.4, 0.1, 0.1, None, avm.VelocityAlignment(1.0)),
     "open patch": (0.1, 4.4, 1.0, 0.1, 0.1, avm.VelocityAlignment(0.1)),
     "open, by shape": (0.1, 3.95, 1.0, 0.1, 0.1, avm.ShapeAlignment(1.0)),
+    # SAMoS's long axis always points up.
+    "by shape, with an end": (0.1, 3.95, 1.0, 0.1, 0.1, avm.ShapeAlignment(1.0, toward=(0, 1))),
     # The paper's open patch is at the threshold of order. This one is well beyond it.
     "open, solid, less noise": (0.1, 3.5, 1.0, 0.04, 0.1, avm.VelocityAlignment(0.1)),
 }
 
-figure, axes = plt.subplots(2, 5, figsize=(15, 5.2), height_ratios=(2, 1), layout="constrained")
+figure, axes = plt.subplots(2, 6, figsize=(18, 5.2), height_ratios=(2, 1), layout="constrained")
 for (top, bottom), (name, (drive, p0, gamma, noise, line, rule)) in zip(
     axes.T, states.items(), strict=True
 ):
@@ -47,7 +49,7 @@ for (top, bottom), (name, (drive, p0, gamma, noise, line, rule)) in zip(
     late = times > duration / 2
     print(
         f"{name}: polar order {polar[late].mean():.2f}, rotational {rotation[late].mean():+.2f}, "
-        f"moved by {np.linalg.norm(tissue.positions.mean(axis=0)):.1f}"
+        f"moved by {tissue.positions.mean(axis=0).round(1)}"
     )
     avm.plot(tissue, "polarity", ax=top, arrows="polarity", colorbar=False).set_title(name)
     bottom.plot(times, mean_x, color="0.7", label="mean $n_x$")

@@ -27,10 +27,14 @@ def velocity_energy(normalize):
     return energy
 
 
-def shape_energy(sim, angles):
-    sides = [p - np.roll(p, 1, axis=0) for p in sim.tissue.polygons]
-    axes = np.array([np.linalg.eigh(s.T @ s)[1][:, 1] for s in sides])
-    return -np.abs((heading(angles) * axes).sum(axis=1)).sum()
+def shape_energy(toward=None):
+    def energy(sim, angles):
+        sides = [p - np.roll(p, 1, axis=0) for p in sim.tissue.polygons]
+        axes = np.array([np.linalg.eigh(s.T @ s)[1][:, 1] for s in sides])
+        along = (heading(angles) * axes).sum(axis=1)
+        return -np.sum(along * np.sign(along if toward is None else axes @ toward))
+
+    return energy
 
 
 @pytest.mark.parametrize(
@@ -40,7 +44,9 @@ def shape_energy(sim, angles):
         (avm.NematicAlignment(0.7), neighbor_energy(2)),
         (avm.VelocityAlignment(0.7), velocity_energy(True)),
         (avm.VelocityAlignment(0.7, normalize=False), velocity_energy(False)),
-        (avm.ShapeAlignment(0.7), shape_energy),
+        (avm.ShapeAlignment(0.7), shape_energy()),
+        (avm.ShapeAlignment(0.7, toward=(0, 2)), shape_energy((0, 1))),
+        (avm.ShapeAlignment(0.7, toward=np.pi), shape_energy((-1, 0))),
         (avm.FieldAlignment(0.7, (3, 4)), lambda sim, a: -np.sum(heading(a) @ (0.6, 0.8))),
         (avm.FieldAlignment(0.7, 1.1), lambda sim, a: -np.cos(a - 1.1).sum()),
     ],
@@ -74,3 +80,9 @@ def test_cells_that_touch_only_at_a_corner_do_not_align():
     np.testing.assert_allclose(
         torques, np.sin(0.5) * np.array([0, 1, 0, 1, -4, 1, 0, 1, 0]), atol=1e-15
     )
+
+
+@pytest.mark.parametrize("toward", [(0, 0), (1, 2, 3), np.nan, "up", {"cell": 1.0}])
+def test_a_preferred_end_must_be_a_direction(toward):
+    with pytest.raises((ValueError, TypeError), match="ShapeAlignment: toward"):
+        avm.ShapeAlignment(1, toward)

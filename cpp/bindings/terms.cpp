@@ -65,7 +65,7 @@ void bind_alignment(py::module_& module) {
     module.def("polar_alignment", &alignment<PolarAlignment, Parameter>);
     module.def("nematic_alignment", &alignment<NematicAlignment, Parameter>);
     module.def("velocity_alignment", &alignment<VelocityAlignment, Parameter, bool>);
-    module.def("shape_alignment", &alignment<ShapeAlignment, Parameter>);
+    module.def("shape_alignment", &alignment<ShapeAlignment, Parameter, std::optional<double>>);
     module.def("field_alignment", &alignment<FieldAlignment, Parameter, Parameter>);
 }
 

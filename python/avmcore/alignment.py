@@ -49,23 +49,45 @@ class VelocityAlignment(Alignment):
         return _core.velocity_alignment(to_core(self.strength), self.normalize)
 
 
-@dataclass(frozen=True)
-class ShapeAlignment(Alignment):
-    """J n × p, with p the long axis of the cell's polygon, pointing so that n·p ≥ 0."""
-
-    def _build(self) -> _core.Alignment:
-        return _core.shape_alignment(to_core(self.strength))
+def _is_vector(value: object) -> bool:
+    return isinstance(value, list | tuple | np.ndarray) and np.ndim(value) > 0
 
 
-def _direction(name: str, value: object) -> PerCell | tuple[float, float]:
-    if not isinstance(value, list | tuple | np.ndarray) or np.ndim(value) == 0:
-        return per_cell(name, value)
+def _vector(name: str, value: object) -> tuple[float, float]:
     vector = _inputs.floats(name, value)
     if vector.shape != (2,) or not vector.any() or not np.isfinite(vector).all():
         raise ValueError(
             f"{name} must be an angle or a finite vector other than (0, 0), but is {value!r}"
         )
     return float(vector[0]), float(vector[1])
+
+
+def _end(name: str, value: object) -> float | tuple[float, float] | None:
+    return _vector(name, value) if _is_vector(value) else _inputs.optional_number(name, value)
+
+
+@dataclass(frozen=True)
+class ShapeAlignment(Alignment):
+    """J n × p, with p the long axis of the cell's polygon.
+
+    Args:
+        toward: Which end of the axis p is: the one nearer to this direction, (dx, dy) or an angle
+            in radians. That breaks the symmetry of the plane, as a field does; SAMoS has (0, 1).
+            By default it is the end nearer to n.
+    """
+
+    toward: float | tuple[float, float] | None = None
+
+    _readers = {"strength": per_cell, "toward": _end}
+
+    def _build(self) -> _core.Alignment:
+        to = self.toward
+        angle = math.atan2(to[1], to[0]) if isinstance(to, tuple) else to
+        return _core.shape_alignment(to_core(self.strength), angle)
+
+
+def _direction(name: str, value: object) -> PerCell | tuple[float, float]:
+    return _vector(name, value) if _is_vector(value) else per_cell(name, value)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "avmcore/cell_parameter.hpp"
@@ -40,9 +41,11 @@ struct VelocityAlignment {
     bool normalize = true;
 };
 
-/// J n x p, with p the polygon's long axis, pointing so that n . p >= 0.
+/// J n x p, with p the polygon's long axis, pointing so that n . p >= 0; or, given the angle
+/// `toward`, so that it is within a right angle of that direction.
 struct ShapeAlignment {
     CellParameter strength = 0.0;
+    std::optional<double> toward = {};
 };
 
 /// J sin(direction - theta), with `direction` an angle.

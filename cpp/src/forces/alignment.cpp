@@ -92,15 +92,23 @@ private:
 class ShapeTorque final : public Weighted {
 public:
     explicit ShapeTorque(const ShapeAlignment& alignment)
-        : Weighted("ShapeAlignment", alignment.strength) {}
+        : Weighted("ShapeAlignment", alignment.strength) {
+        if (alignment.toward) {
+            toward_ =
+                unit_vector(checked("ShapeAlignment: toward", *alignment.toward, Range::finite));
+        }
+    }
 
     void add_torques(const TissueState& tissue, const Headings& headings,
                      std::vector<double>& torques) override {
         turn_towards(tissue, headings, torques, [&](Index i) {
             const Vec2 axis = long_axis(tissue, i);
-            return dot(axis, headings.direction[i]) >= 0.0 ? axis : -axis;
+            return dot(axis, toward_.value_or(headings.direction[i])) >= 0.0 ? axis : -axis;
         });
     }
+
+private:
+    std::optional<Vec2> toward_;
 };
 
 class FieldTorque final : public Weighted {
