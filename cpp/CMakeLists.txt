@@ -14,6 +14,7 @@ add_library(avmcore STATIC
   src/boundary/surgery.cpp
   src/boundary/topology.cpp
   src/boundary/upkeep.cpp
+  src/boundary/walls.cpp
   src/builders/from_points.cpp
   src/builders/mix_types.cpp
   src/builders/packing.cpp
@@ -39,6 +40,7 @@ add_library(avmcore STATIC
   src/kernels/dispatch.cpp
   src/mesh/box.cpp
   src/mesh/editor.cpp
+  src/mesh/exchanges.cpp
   src/mesh/geometry.cpp
   src/mesh/mesh.cpp
   src/mesh/seeding.cpp
@@ -47,6 +49,7 @@ add_library(avmcore STATIC
   src/mesh/triangle_pass.cpp
   src/population/fates.cpp
   src/population/rules.cpp
+  src/support/barrier.cpp
   src/support/cell_values.cpp
   src/support/outline.cpp
   src/support/pair_list.cpp

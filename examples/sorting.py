@@ -7,7 +7,7 @@ import numpy as np
 
 import avmcore as avm
 
-n, duration = (40, 4.0) if "--quick" in sys.argv else (1000, 5000.0)
+n, duration = (40, 4.0) if "--quick" in sys.argv else (600, 5000.0)
 
 # name: Λ between red and blue, Λ between red and the boundary
 cases = {"sorting": (-6.4, -6.2), "checkerboard": (-6.7, -6.2), "red at the edge": (-6.4, -6.8)}
@@ -20,7 +20,8 @@ for ax, (name, (red_blue, red_edge)) in zip(axes, cases.items(), strict=False):
     sim = avm.Simulation(
         tissue,
         forces=[avm.VertexModel(tension=-6.2, pair_tension=pairs), avm.SoftCore()],
-        integrator=avm.Brownian(dt=0.01, diffusion=0.005),
+        # The paper gives no noise. Below D = 0.02 or so, cells hardly rearrange.
+        integrator=avm.Brownian(dt=0.01, diffusion=0.03),
         writers=[frames],
         seed=1,
     )

@@ -24,11 +24,11 @@ scout.events.record = True
 scout.run(until=120.0)
 tissue = scout.tissue
 inside = np.abs(tissue.positions / tissue.box[0] - 0.5).max(axis=1) < 0.3
-flips = Counter(frozenset(e.ids) for e in scout.events.log)
+repeats = Counter(frozenset(e.ids) for e in scout.events.log)
 event = next(
     e
     for e in scout.events.log
-    if flips[frozenset(e.ids)] == 1 and inside[list(e.ids)].all() and e.time > 40
+    if repeats[frozenset(e.ids)] == 1 and inside[list(e.ids)].all() and e.time > 40
 )
 
 sim = start()

@@ -1,58 +1,83 @@
-"""Seeded runs over the whole range of sensible parameters. The tests run a slice.
+"""Seeded runs that are checked as they go. The tests run a slice.
 
-python tests/soak.py [first] [last]     runs 0 to 499 by default
+python tests/soak.py [harsh | mixed] [first] [last]     runs 0 to 499 of both by default
 """
 
 import sys
+import tempfile
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
+import matplotlib.path
 import numpy as np
+import scenarios
+from support import fingerprint
 
 import avmcore as avm
 
-
-def set_up(seed):
-    rng = np.random.default_rng(seed)
-    n = int(rng.integers(40, 160))
-    shape = ["disk", "annulus", "patches", "fixed", "fixed later", "periodic"][seed % 6]
-    if shape == "annulus":
-        tissue = avm.Tissue.annulus(n, rng.uniform(2, 6), seed=seed)
-    elif shape == "patches":
-        patches = [avm.Tissue.disk(n // 2, seed=seed + k) for k in range(2)]
-        tissue = avm.Tissue.combine(patches, [(0, 0), (2 * np.sqrt(n // 2) + 4, 0)])
-    elif shape == "periodic":
-        tissue = avm.Tissue.periodic(n + 40, seed=seed)
-    else:
-        tissue = avm.Tissue.disk(n, seed=seed, fixed_boundary=shape == "fixed")
-        tissue.fixed_boundary = shape != "disk"
-    population = [
-        [],
-        [avm.Growth(0.001), avm.Division(0.01, 2.8)],
-        [avm.Growth(0.001), avm.Division(0.02, 2.8), avm.Death(rate=0.002)],
-    ][seed // 6 % 3]
-    return avm.Simulation(
-        tissue,
-        forces=[
-            avm.VertexModel(1, rng.uniform(0.1, 1), shape_index=rng.uniform(2.5, 4.9)),
-            avm.SoftCore(),
-            avm.BoundaryTension(rng.choice([0, rng.uniform(0, 0.3), rng.uniform(0, 2)])),
-            avm.BoundaryBending(rng.choice([0, 0.1, 0.3])),
-            avm.SelfPropulsion(rng.uniform(0, 1)),
-        ],
-        integrator=avm.Brownian(
-            rng.uniform(0.005, 0.025), rotational_diffusion=rng.choice([0.005, 0.05, 0.5])
-        ),
-        population=population,
-        topology="fixed" if seed % 5 == 4 else "dynamic",
-        seed=seed,
-    )
+INTERVENTIONS = ["ablate", "remove", "divide", "minimize", "positions", "box"] + [None] * 9
 
 
-def soak(seed, steps=20_000):
-    """Why the run ended early, or None, and its events. An invalid mesh raises."""
-    sim = set_up(seed)
+def intervene(sim, rng):
+    """Perhaps does something that a user might between runs. A refusal must change nothing."""
+    tissue, before = sim.tissue, state_of(sim)
+    kind = INTERVENTIONS[rng.integers(len(INTERVENTIONS))]
+    chosen = rng.choice(tissue.ids, 1 + tissue.n_cells // 30, replace=False)
+    try:
+        if kind == "ablate":
+            distance = np.hypot(*(tissue.positions - rng.choice(tissue.positions)).T)
+            sim.ablate(tissue.ids[distance < rng.uniform(1, 4)])
+        elif kind in ("remove", "divide"):
+            getattr(sim, kind)(chosen)
+        elif kind == "minimize":
+            sim.minimize(1e-4, max_steps=300)
+        elif kind == "positions":
+            tissue.positions = tissue.positions + rng.normal(0, 0.05, (tissue.n_cells, 2))
+        elif kind == "box" and tissue.box:
+            lx, ly, shear = tissue.box
+            tissue.box = 1.05 * lx, ly / 1.05, shear + rng.uniform(-0.2, 0.2)
+    except ValueError:
+        assert state_of(sim) == before, f"the refusal of {kind} changed the tissue"
+
+
+def state_of(sim):
+    log = sim.events.log if sim.events.record else None
+    return fingerprint(sim.tissue), sim.time, sim.tissue.box, dict(sim.events), log
+
+
+def twin_of(sim, folder):
+    """A saved and reloaded copy that runs on two threads."""
+    sim.save(folder / "twin.avm")
+    swirls = any(getattr(force, "force", None) is scenarios.swirl for force in sim.forces)
+    functions = {"swirl": scenarios.swirl} if swirls else {}
+    twin = avm.Simulation.load(folder / "twin.avm", seed=sim.seed, functions=functions)
+    twin.threads = 2
+    return twin
+
+
+def check(sim, n_cells_at_first):
+    tissue = sim.tissue
+    try:
+        tissue.validate()
+    except avm.SimulationError as error:
+        raise AssertionError(f"run {sim.seed}, step {sim.step}: {error}") from None
+    assert tissue.n_cells == n_cells_at_first + sim.events["division"] - sim.events["death"]
+    assert np.isfinite(sim.energy())
+
+
+def check_obstacles(sim):
+    for wall in sim.forces:
+        if isinstance(wall, avm.Wall) and wall.side == "outside":
+            middle = np.mean(wall.outline[0], axis=0)
+            polygons = map(matplotlib.path.Path, sim.tissue.polygons)
+            assert not any(p.contains_point(middle) for p in polygons), f"run {sim.seed}: covered"
+
+
+def harsh(seed, steps=20_000):
+    """Why the run ended early, or None, and its events. Anything invalid raises."""
+    sim = scenarios.harsh(seed)
     n, rules = sim.tissue.n_cells, sim.population
     failure = None
     with warnings.catch_warnings():
@@ -62,24 +87,57 @@ def soak(seed, steps=20_000):
                 sim.run(100)
             except avm.SimulationError as error:
                 failure = f"run {seed}: {error}"
-            try:
-                sim.tissue.validate()
-            except avm.SimulationError as error:
-                raise AssertionError(f"run {seed}, step {sim.step}: {error}") from None
-            assert sim.tissue.n_cells == n + sim.events["division"] - sim.events["death"]
-            assert np.isfinite(sim.energy())
+            check(sim, n)
             sim.population = rules if sim.tissue.n_cells < 3 * n else rules[2:]  # keeps runs short
     return failure, dict(sim.events)
 
 
+def mixed(seed, rounds=12, steps=350):
+    """Likewise. Each round may begin with an intervention; in one, a twin must keep in step."""
+    sim = scenarios.mixed(seed)
+    n, rules, failure = sim.tissue.n_cells, sim.population, None
+    with tempfile.TemporaryDirectory() as name, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*sub-steps")
+        folder = Path(name)
+        sim.writers = [avm.TrajectoryWriter(folder / "run.gsd", steps)]
+        try:
+            for number in range(rounds):
+                sims = [sim, twin_of(sim, folder)] if number == seed % rounds else [sim]
+                for each in sims:
+                    intervene(each, np.random.default_rng([seed, number]))
+                    check(each, n)
+                    each.run(steps if each is sim else sim.step - each.step)
+                assert state_of(sim) == state_of(sims[-1]), f"run {seed}: the twin differs"
+                check(sim, n)
+                check_obstacles(sim)
+                crowded = sim.tissue.n_cells > 2 * n
+                sim.population = [r for r in rules if not crowded or isinstance(r, avm.Death)]
+            with avm.read_trajectory(folder / "run.gsd") as frames:
+                assert len(frames) == rounds + 1
+                assert fingerprint(frames[-1]) == fingerprint(sim.tissue)
+        except avm.SimulationError as error:
+            failure = f"run {seed}: {error}"
+            check(sim, n)
+    return failure, dict(sim.events)
+
+
+def main(arguments):
+    kinds = [kind for kind in (harsh, mixed) if kind.__name__ in arguments] or [harsh, mixed]
+    numbers = [int(argument) for argument in arguments if argument.isdigit()]
+    seeds, passed = range(*numbers or [500]), True
+    for kind in kinds:
+        totals, failures = Counter(), 0
+        with ProcessPoolExecutor() as pool:
+            for failure, events in pool.map(kind, seeds):
+                totals.update(events)
+                if failure:
+                    failures += 1
+                    print(failure, flush=True)
+        ended = len(seeds) - failures
+        print(f"{kind.__name__}: {ended} of {len(seeds)} runs reached the end; {dict(totals)}")
+        passed = passed and failures <= 0.01 * len(seeds)
+    return passed
+
+
 if __name__ == "__main__":
-    seeds = range(*map(int, sys.argv[1:])) if sys.argv[1:] else range(500)
-    totals, failures = Counter(), 0
-    with ProcessPoolExecutor() as pool:
-        for failure, events in pool.map(soak, seeds):
-            totals.update(events)
-            if failure:
-                failures += 1
-                print(failure, flush=True)
-    print(f"{len(seeds) - failures} of {len(seeds)} runs reached the end; events: {dict(totals)}")
-    sys.exit(failures > 0.01 * len(seeds))
+    sys.exit(not main(sys.argv[1:]))

@@ -137,7 +137,7 @@ def test_a_turned_square_lattice_does_not_flip_for_ever():
     sim = simulate(tissue)
     sim.run(5)
     tissue.validate()
-    assert sim.events["t1"] == 0
+    assert sim.events["flip"] == 0
     np.testing.assert_allclose(tissue.areas, 1.8**2)
     sim.forces = [avm.VertexModel(tension=-5.5)]
     np.testing.assert_allclose(sim.cell_forces().reshape(10, 10, 2)[1:-1, 1:-1], 0, atol=1e-12)

@@ -4,17 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from soak import soak
 from support import active_forces, circle, fingerprint, jiggled, simulate
 
 import avmcore as avm
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*sub-steps")
-
-
-@pytest.mark.parametrize("seed", range(18))
-def test_a_slice_of_the_soak(seed):
-    assert soak(seed, steps=2500)[0] is None
 
 
 def test_ordinary_runs_need_no_help():

@@ -86,7 +86,7 @@ def test_sorting_is_invisible():
     types = tissue.types
     sim = simulate(tissue, *active_forces(4.1, 0.5))
     sim.run(2000)
-    assert sim.events["t1"] > 300  # enough to have set off a sort
+    assert sim.events["flip"] > 300  # enough to have set off a sort
     np.testing.assert_array_equal(tissue.fields["tag"], np.arange(200))
     np.testing.assert_array_equal(tissue.types, types)
 

@@ -73,7 +73,7 @@ def test_heun_is_second_order_and_euler_first():
             integrator=avm.Brownian(0.1 / steps, scheme=scheme),
         )
         sim.run(steps)
-        assert sim.events["t1"] == 0
+        assert sim.events["flip"] == 0
         return np.column_stack([sim.tissue.positions, sim.tissue.polarity])
 
     exact = end("heun", 2000)
@@ -151,3 +151,24 @@ def test_minimize_says_when_it_has_not_converged():
     result = simulate(jiggled(avm.Tissue.periodic(50)), *active_forces()).minimize(max_steps=3)
     assert (result.converged, result.steps) == (False, 3)
     assert result.max_force > 1e-3
+
+
+def scattered(seed, area_modulus, shape_index):
+    side = np.sqrt(128)
+    centres = np.random.default_rng(seed).uniform(0, side, (128, 2))
+    tissue = avm.Tissue(centres, box=(side, side), target_areas=1)
+    return simulate(tissue, avm.VertexModel(area_modulus, 2, shape_index=shape_index))
+
+
+@pytest.mark.parametrize("seed", [3, 6])
+def test_minimize_is_not_trapped_by_two_centres_that_nearly_meet(seed):
+    assert scattered(seed, 0, 3.75).minimize(1e-10).converged
+
+
+def test_minimize_does_not_give_up_early_on_random_starts():
+    for seed in range(40):
+        sim = scattered(seed, 0, 3.8)
+        start = sim.energy()
+        result = sim.minimize(max_steps=300)
+        assert result.converged or result.steps == 300
+        assert result.energy == sim.energy() < start

@@ -107,3 +107,12 @@ def test_division_and_death_in_a_box():
     sim.run(1000)
     assert min(sim.events["division"], sim.events["death"]) > 20
     assert tissue.areas.sum() == pytest.approx(100 * np.pi)
+
+
+@pytest.mark.parametrize("dt", [0.01, "auto"])
+def test_a_tissue_that_dies_off_says_so(dt):
+    forces = avm.VertexModel(shape_index=3.8), avm.SelfPropulsion(0.3)
+    sim = simulate(avm.Tissue.periodic(60), *forces, dt=dt, population=[avm.Death(rate=0.2)])
+    with pytest.raises(avm.SimulationError, match="too few cells are left.*let fewer die"):
+        sim.run(until=100)
+    sim.tissue.validate()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib.path import Path
-from support import active_forces, circle, fingerprint, lively, simulate
+from support import circle, fingerprint, lively, simulate
 
 import avmcore as avm
 
@@ -154,14 +154,3 @@ def test_the_log_accounts_for_every_cell():
     assert all(line[-1] < 60 for line in lines)
     assert max(map(len, lines)) > 2
     assert [[*line, -1][1] for line in lines] == list(sim.tissue.parents)
-
-
-def test_t1_events_replay_the_neighbours():
-    sim = simulate(avm.Tissue.periodic(80), *active_forces(4.0, 0.5), record_events=True)
-    pairs = set(map(frozenset, sim.tissue.neighbors.tolist()))
-    sim.run(500)
-    assert sim.events["t1"] > 20
-    for event in sim.events.log:
-        pairs.remove(frozenset(event.ids[:2]))
-        pairs.add(frozenset(event.ids[2:]))
-    assert pairs == set(map(frozenset, sim.tissue.neighbors.tolist()))

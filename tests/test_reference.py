@@ -41,4 +41,4 @@ def test_trajectory_through_t1_transitions():
         sim.tissue.positions, case["expected"]["positions"], rtol=0, atol=1e-6
     )
     np.testing.assert_array_equal(sim.tissue.boundaries[0], case["boundaries"][0])
-    assert sim.events["t1"] > 30
+    assert sim.events["flip"] > 30

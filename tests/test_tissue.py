@@ -214,3 +214,16 @@ def test_a_refused_assignment_changes_nothing(name, value):
 def test_misspelt_and_derived_attributes_cannot_be_set(name):
     with pytest.raises(AttributeError):
         setattr(avm.Tissue(CELLS, boundaries=[RIM]), name, CELLS)
+
+
+def test_the_limit_of_a_thousand_types():
+    names = [f"t{i}" for i in range(1001)]
+    tissue = avm.Tissue.disk(1000, types=names[:1000])
+    assert len(tissue.type_names) == 1000
+    assert len(avm.Tissue.from_points(tissue.positions, types=names[:1000]).type_names) == 1000
+    with pytest.raises(ValueError, match="can have 1000 types, but would have 1001"):
+        avm.Tissue.disk(1001, types=names)
+    few = avm.Tissue.disk(1000, types="old")
+    with pytest.raises(ValueError, match="1001, with those that it has had"):
+        few.types = names[:1000]
+    assert few.type_names == ("old",)

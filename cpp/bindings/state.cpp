@@ -9,6 +9,7 @@ template <class State, class Visit>
 void for_each_member(State& state, Visit visit) {
     visit("position", state.points.position);
     visit("velocity", state.points.velocity);
+    visit("affine", state.points.affine);
     visit("polarity", state.points.polarity);
     visit("target_area", state.points.target_area);
     visit("birth_area", state.points.birth_area);
@@ -58,12 +59,18 @@ py::dict state_of(const Tissue& tissue) {
         latches.append(LatchRow(latch.first, latch.second, latch.extreme, latch.size,
                                 latch.after == Latch::After::parting));
     }
+    std::vector<Id> exchanges;
+    for (const auto& [lost, gained, in_run] : state.exchanges) {
+        exchanges.insert(exchanges.end(), {lost.ids[0], lost.ids[1], gained.ids[0], gained.ids[1],
+                                           static_cast<Id>(in_run)});
+    }
     py::dict fields;
     for (const auto& [name, values] : state.points.fields) {
         fields[py::str(name)] = to_array(values);
     }
     stored["lines"] = lines;
     stored["latches"] = latches;
+    stored["exchanges"] = to_array(std::move(exchanges));
     stored["fields"] = fields;
     stored["box"] = std::tuple(state.box.lx(), state.box.ly(), state.box.shear());
     return stored;
@@ -88,6 +95,11 @@ Tissue restore(const py::dict& stored) {
          stored["latches"].cast<std::vector<LatchRow>>()) {
         state.latches.push_back(
             {first, second, extreme, size, parted ? Latch::After::parting : Latch::After::fusion});
+    }
+    const std::vector<Id> row = to_vector(stored["exchanges"].cast<Input<Id>>());
+    for (std::size_t i = 0; i + 5 <= row.size(); i += 5) {
+        state.exchanges.push_back(
+            {{{row[i], row[i + 1]}}, {{row[i + 2], row[i + 3]}}, row[i + 4] != 0});
     }
     for (const auto& [name, values] :
          stored["fields"].cast<std::map<std::string, Input<double>>>()) {

@@ -65,6 +65,7 @@ void bind_tissue(py::module_& module) {
         .def("parents", as_array(&Tissue::parents))
         .def("positions", as_array(&Tissue::positions))
         .def("unwrapped_positions", as_array(&Tissue::unwrapped_positions))
+        .def("affine_displacements", as_array(&Tissue::affine_displacements))
         .def("velocities", as_array(&Tissue::velocities))
         .def("ghost_velocities", as_array(&Tissue::ghost_velocities))
         .def("polarity", as_array(&Tissue::polarity))

@@ -76,6 +76,15 @@ class CellArrays:
         return self._handle.read("unwrapped_positions", _core.Tissue.unwrapped_positions)
 
     @property
+    def affine_displacements(self) -> Floats:
+        """How far deformations of a periodic box have carried each cell and her ancestors, (n, 2).
+
+        `unwrapped_positions` minus this is the cell's own path. It is NaN in a periodic tissue
+        from a file of format version 1, until its box is next deformed.
+        """
+        return self._handle.read("affine_displacements", _core.Tissue.affine_displacements)
+
+    @property
     def velocities(self) -> Floats:
         """Force over friction in the last step: without noise, and zero before the first."""
         return self._handle.read("velocities", _core.Tissue.velocities)

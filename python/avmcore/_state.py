@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from . import _core
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # The arrays, with their types. `fields` holds the user's fields one after the other.
 ARRAY_TYPES = {
     **dict.fromkeys(
         ("position", "velocity", "polarity", "target_area", "birth_area", "age", "fields"), "<f8"
     ),
-    **dict.fromkeys(("id", "parent"), "<i8"),
+    "affine": "<f8",
+    **dict.fromkeys(("id", "parent", "exchanges"), "<i8"),
     **dict.fromkeys(("type", "pinned", "line", "corners", "twins", "anchors"), "<i4"),
 }
 
@@ -33,12 +34,25 @@ def pack(core: _core.Tissue) -> tuple[dict[str, Any], Arrays]:
         name: state.pop(name).astype(dtype, copy=False).ravel()
         for name, dtype in ARRAY_TYPES.items()
     }
-    return state, arrays
+    state["empty"] = [name for name, array in arrays.items() if not array.size]
+    return state, {name: array for name, array in arrays.items() if array.size}
+
+
+def _from_version_1(numbers: dict[str, Any], read: Callable[[str], NDArray[Any]]) -> Arrays:
+    """What stands in for the arrays that version 1 lacks."""
+    lacking = {"exchanges": np.empty(0), "affine": np.empty(0)}
+    if numbers["box"][0]:
+        lacking["affine"] = np.full_like(read("position"), np.nan)
+    return lacking if numbers["field_names"] else lacking | {"fields": np.empty(0)}
 
 
 def unpack(numbers: dict[str, Any], read: Callable[[str], NDArray[Any]]) -> _core.Tissue:
     """`read(name)` gives an array. The core checks every value before it uses any."""
-    state = numbers | {name: read(name) for name in ARRAY_TYPES}
+    if "empty" in numbers:
+        absent = dict.fromkeys(numbers["empty"], np.empty(0))
+    else:
+        absent = _from_version_1(numbers, read)
+    state = numbers | {name: absent[name] if name in absent else read(name) for name in ARRAY_TYPES}
     names = state["field_names"]
     state["fields"] = dict(
         zip(names, state["fields"].reshape(len(names), len(state["id"])), strict=True)
@@ -56,7 +70,7 @@ def check_version(version: object, path: object) -> None:
             f"{path} has format version {version}, from a newer avmcore; this one reads up to "
             f"version {FORMAT_VERSION}. Upgrade avmcore"
         )
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(f"there is no format version {version!r}")
 
 

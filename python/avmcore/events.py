@@ -12,7 +12,8 @@ from ._handle import Handle
 class Event(NamedTuple):
     """One entry of the log. By `kind`, `ids` holds:
 
-    - "t1": the two cells that part, then the two that meet (-1 for a ghost);
+    - "t1": the two cells that part, then the two that meet (-1 for a ghost). It is logged
+      within eight steps of the new junction's opening;
     - "division": the mother, then her two daughters;
     - "death": the cell;
     - "fusion" and "parting": a cell on either side;
@@ -30,8 +31,8 @@ class Events(Mapping[str, int]):
     """`sim.events`: the count of each kind of event, as in `sim.events["division"]`.
 
     While `record` is on, the kinds that `Event` lists also go into `log`. The others are
-    "ghost_added" and "ghost_removed", and steps that needed help: "repaired", "remeshed" and
-    "substepped".
+    "ghost_added" and "ghost_removed"; steps that needed help: "repaired", "remeshed" and
+    "substepped"; and "flip", which counts every flicker of a four-fold vertex and so depends on dt.
     """
 
     __slots__ = ("_core", "_handle", "_log")
@@ -80,6 +81,7 @@ class Events(Mapping[str, int]):
         return self._log
 
     def _take_up(self, counts: Mapping[str, int], log: Iterable[Sequence[Any]]) -> None:
+        counts = {"flip": counts.get("t1", 0), **counts}  # format version 1 had flips as "t1"
         self._core.counts = [_inputs.integer(kind, counts.get(kind, 0), bits=62) for kind in self]
         self._log = [
             Event(str(kind), int(step), float(time), tuple(map(int, ids)))

@@ -197,6 +197,9 @@ def _frozen_loops(name: str, value: object) -> tuple[tuple[tuple[float, ...], ..
 class Wall(Force):
     """A soft wall of any outline: k/2 d² for a point that is the depth d into it.
 
+    Tissue goes round an obstacle, and a hole opens in one that lies under it. An obstacle must be
+    half a cell size thick.
+
     Args:
         outline: One closed (m, 2) loop, or a list of them; holes by nesting.
         stiffness: k.

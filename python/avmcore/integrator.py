@@ -29,7 +29,9 @@ class Brownian(Parameters[_core.Brownian]):
         dt: A number, or "auto" to keep near the longest step that is stable and accurate.
         diffusion: D.
         rotational_diffusion: D_r. The paper's 1/τ_r and SAMoS's `nu` are 2 D_r.
-        scheme: "euler", or "heun", which is of second order and evaluates forces twice.
+        scheme: "euler", or "heun", which is of second order and evaluates forces twice. With
+            `diffusion`, Euler's steps roughen interfaces, by up to 30% with dt="auto"; see
+            docs/model.md.
         max_dt: The longest step of dt="auto". Lower it for a force that changes quickly in time.
     """
 

@@ -10,7 +10,7 @@
 namespace avmcore {
 
 enum class EventKind : std::uint8_t {
-    t1,
+    t1,  ///< an exchange of neighbours, once the new junction has opened
     division,
     death,
     fusion,
@@ -23,10 +23,11 @@ enum class EventKind : std::uint8_t {
     repaired,    ///< a move that inverted a triangle was followed in pieces
     remeshed,    ///< the mesh had to be built anew
     substepped,  ///< a step was split into shorter ones
+    flip,        ///< of an edge at a cell, by a move; a four-fold vertex may flip at every step
 };
 inline constexpr std::array event_names{
-    "t1",    "division",    "death",         "fusion",   "parting",  "hole_closed",
-    "wound", "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped"};
+    "t1",          "division",      "death",    "fusion",   "parting",    "hole_closed", "wound",
+    "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped", "flip"};
 
 /// One entry of the log. `ids` holds, padded with -1:
 /// - t1: the two cells that part, then the two that meet (-1 for a ghost);

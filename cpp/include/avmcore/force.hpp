@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "avmcore/state.hpp"
@@ -33,6 +34,9 @@ public:
     /// Terms that are part of the stress split their forces into bonds here.
     virtual void for_each_bond(const TissueState& /*tissue*/,
                                const std::function<void(const Bond&)>& /*visit*/) {}
+
+    /// For `Wall` alone: the region that boundary lines must go round.
+    [[nodiscard]] virtual std::shared_ptr<const Barrier> barrier() const { return nullptr; }
 };
 
 }  // namespace avmcore

@@ -68,8 +68,8 @@ struct BoundaryPull {
 enum class WallSide : std::uint8_t { automatic, inside, outside };
 
 /// E = sum of stiffness/2 d^2, where d is how far a ghost is past the outline, or a cell centre
-/// past a line `margin` short of it. `side` is where the tissue belongs; by default, where most
-/// cells are.
+/// past a line `margin` short of it, or a sharp corner of the outline past an open line. `side` is
+/// where the tissue belongs; by default, where most cells are.
 struct Wall {
     std::vector<Polygon> outline;
     double stiffness = 10.0;

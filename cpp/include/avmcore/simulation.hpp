@@ -136,6 +136,8 @@ public:
 
 private:
     void prepare();
+    /// The tissue's state, told of the walls, for changing it.
+    TissueState& edit();
     void serve_writers();
 
     [[nodiscard]] bool has_reached(const Goal& goal, std::int64_t steps_done) const;

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -41,6 +43,9 @@ struct Points {
     std::vector<std::int32_t> pinned;  ///< 1 for pinned cells and for ghosts of fixed lines
     std::vector<Index> line;           ///< a ghost's line; `none` for a cell
     std::map<std::string, std::vector<double>> fields;
+    /// How far deformations of the box have carried each point. Empty until the first; NaN
+    /// throughout in a stored state that did not keep track.
+    std::vector<Vec2> affine;
 
     [[nodiscard]] Index size() const { return static_cast<Index>(position.size()); }
     [[nodiscard]] bool is_cell(Index slot) const { return type[slot] != ghost_type; }
@@ -68,6 +73,9 @@ struct Points {
         for (auto& field : self.fields) {
             visit(field.second);
         }
+        if (!self.affine.empty()) {
+            visit(self.affine);
+        }
     }
 };
 
@@ -88,6 +96,18 @@ struct Latch {
     Vec2 middle = {};  ///< between the two, when they were last looked at
 };
 
+/// An exchange of neighbours whose new junction has not yet been seen to open.
+struct Exchange {
+    struct Contact {
+        std::array<Id, 2> ids;                   ///< ascending
+        std::array<Index, 2> slots{none, none};  ///< where they last were
+    };
+    Contact lost, gained;
+    bool in_run;  ///< a step began it, not `minimize` or the user
+};
+
+class Barrier;
+
 /// All that a tissue is, in the layout the kernels work on. Forces read it; `Tissue` guards it.
 /// Between steps the mesh is Delaunay and `points.shape` is up to date.
 struct TissueState {
@@ -96,6 +116,7 @@ struct TissueState {
     Box box;
     std::vector<Line> lines;
     std::vector<Latch> latches;
+    std::vector<Exchange> exchanges;
     std::vector<std::string> type_names{"boundary"};  ///< by type code
 
     Index n_cells = 0;
@@ -107,6 +128,8 @@ struct TissueState {
     bool lines_unsettled = true;  ///< the next upkeep must look at every boundary edge
     bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
     Team team;                    ///< lent by a simulation while it works; otherwise one thread
+    /// The walls of the simulation that is at work, or last was.
+    std::vector<std::shared_ptr<const Barrier>> walls;
 
     /// The vector from slot `a` to slot `b`.
     [[nodiscard, gnu::always_inline]] Vec2 delta(Index a, Index b) const {
@@ -128,6 +151,9 @@ struct TissueState {
             ghost = after;
         }
     }
+
+    /// Adds to `points.affine` what the change from the box `before` to the present one did.
+    void note_deformation(const Box& before);
 
     /// The slots of all cells, in ascending id.
     [[nodiscard]] std::vector<Index> cell_slots() const;

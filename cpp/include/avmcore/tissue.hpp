@@ -61,6 +61,11 @@ public:
     [[nodiscard]] std::vector<Vec2> unwrapped_positions() const {
         return per_cell(state_.points.position);
     }
+    /// How far deformations of a periodic box have carried each cell, and her ancestors.
+    [[nodiscard]] std::vector<Vec2> affine_displacements() const {
+        return state_.points.affine.empty() ? std::vector<Vec2>(n_cells())
+                                            : per_cell(state_.points.affine);
+    }
     /// Noise-free, in the last step.
     [[nodiscard]] std::vector<Vec2> velocities() const { return per_cell(state_.points.velocity); }
     [[nodiscard]] std::vector<double> polarity() const { return per_cell(state_.points.polarity); }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "boundary/fronts.hpp"
+#include "boundary/walls.hpp"
 #include "mesh/geometry.hpp"
 #include "support/segment.hpp"
 
@@ -174,6 +175,7 @@ bool zip(Editor& editor, Index ghost) {
     const Vec2 to_ghost = state.delta(before, ghost);
     const Vec2 to_after = to_ghost + state.delta(ghost, after);
     if (state.points.pinned[ghost] != 0 || cross(to_after, to_ghost) < 1e-6 * norm2(to_after) ||
+        covers_a_wall(state, {before, after, ghost}) ||
         !LineEdges(state).is_clear({before, after, ghost}, to_after, to_ghost)) {
         return false;
     }
@@ -199,6 +201,7 @@ bool bridge(Editor& editor, Index a, Index c) {
         const Vec2 second = state.delta(p, q);
         const Vec2 third = state.delta(p, r);
         return cross(second, third) > 1e-3 * norm(second) * norm(third) &&
+               !covers_a_wall(state, {q, r, p}) && !covers_a_wall(state, {r, p, q}) &&
                LineEdges(state).is_clear({p, q, r}, second, third);
     };
     // The gap is the quadrilateral (b, a, d, c). Try either diagonal.
@@ -232,8 +235,7 @@ void cut(Editor& editor, Index h) {
 }
 
 void carve(Editor& editor, const std::vector<Index>& cells) {
-    TissueState& state = editor.state();
-    const Mesh& mesh = state.mesh;
+    const TissueState& state = editor.state();
     for (const Index cell : cells) {
         editor.make_ghost(cell);
     }
@@ -247,6 +249,12 @@ void carve(Editor& editor, const std::vector<Index>& cells) {
     for (const Index ghost : lone) {
         spread(editor, ghost, ghosts);
     }
+    hollow_out(editor, ghosts);
+}
+
+void hollow_out(Editor& editor, const std::vector<Index>& ghosts) {
+    const TissueState& state = editor.state();
+    const Mesh& mesh = state.mesh;
     for (bool erased = true; erased;) {
         erased = false;
         for (const Index ghost : ghosts) {

@@ -15,7 +15,8 @@ Index ghost_after(const Mesh& mesh, Index ghost);
 Vec2 inward_normal(const TissueState& state, Index ghost);
 
 /// Fills the notch at an open ghost, and removes the ghost. A notch in a hole of three ghosts is
-/// the whole hole. Returns false, and does nothing, if there is no notch or a line is in the way.
+/// the whole hole. Returns false, and does nothing, if there is no notch, or a line or wall is in
+/// the way.
 bool zip(Editor& editor, Index ghost);
 
 /// Joins the boundary edges that leave the ghosts `a` and `c` by two triangles. Returns false, and
@@ -27,5 +28,9 @@ void cut(Editor& editor, Index h);
 
 /// Turns cells into ghosts and removes the triangles between them, which leaves holes or bays.
 void carve(Editor& editor, const std::vector<Index>& cells);
+
+/// Removes the triangles of open ghosts at `ghosts`, which are on no line yet, and those of them
+/// that have no such triangle.
+void hollow_out(Editor& editor, const std::vector<Index>& ghosts);
 
 }  // namespace avmcore

@@ -1,6 +1,7 @@
 #include "boundary/upkeep.hpp"
 
 #include "boundary/fronts.hpp"
+#include "boundary/walls.hpp"
 #include "mesh/geometry.hpp"
 
 namespace avmcore {
@@ -47,8 +48,10 @@ bool mirror(Editor& editor, Index h, LineEdges& lines) {
         return false;  // too close to tell apart
     }
     const Index far = state.mesh.to(h);
-    if (!lines.is_clear({far, end, none}, -along, state.delta(far, cell) + offset)) {
-        // Another front is where the image belongs. Wait, and past 105 degrees put it on the edge.
+    if (!lines.is_clear({far, end, none}, -along, state.delta(far, cell) + offset) ||
+        passes_through_a_wall(state, points.position[cell] + 0.5 * offset, 0.5 * offset)) {
+        // A front or a wall is where the image belongs. Wait, and past 105 degrees put it on the
+        // edge.
         if (Wedge(state, h).cotangent() > -0.268) {
             return false;
         }

@@ -1,10 +1,14 @@
 #include "dynamics/fire.hpp"
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "avmcore/errors.hpp"
 #include "boundary/fronts.hpp"
+#include "boundary/walls.hpp"
 #include "dynamics/move.hpp"
+#include "mesh/exchanges.hpp"
 #include "mesh/geometry.hpp"
 #include "support/checks.hpp"
 
@@ -77,22 +81,20 @@ private:
     std::int64_t downhill_steps_ = 0;
 };
 
-}  // namespace
-
-Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt, double tolerance,
-                         std::int64_t max_steps, const std::function<bool()>& interrupted) {
-    // A Brownian step is stable for stiffnesses up to friction/dt; this one then is too.
-    const auto* friction = std::get_if<double>(&dynamics.integrator.friction);
-    Controller fire(std::sqrt(dt / (friction != nullptr ? *friction : 1.0)));
-
+/// Goes downhill from rest, and adds to the steps of `result`. Returns whether it got stuck.
+bool descend(TissueState& state, const Dynamics& dynamics, Controller fire, double tolerance,
+             std::int64_t max_steps, const std::function<bool()>& interrupted, Minimum& result) {
     Points& points = state.points;
     const auto halt = [&] { std::fill(points.velocity.begin(), points.velocity.end(), Vec2{}); };
     halt();
     settle_lines(state, nullptr);
     std::vector<Vec2> force;
     Fronts fronts;
-    Minimum result;
     for (;; ++result.steps) {
+        if (result.steps % 16 == 1) {
+            review_exchanges(state, nullptr);
+            bend_lines_round_walls(state, nullptr);
+        }
         result.max_force = find_forces(state, dynamics, force);
         result.converged = result.max_force <= tolerance;
         if (result.converged || result.steps == max_steps || fire.is_stuck() ||
@@ -115,7 +117,39 @@ Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt
         update_cell_size(state);
     }
     halt();
-    return result;
+    review_exchanges(state, nullptr);
+    return fire.is_stuck() && !result.converged;
+}
+
+}  // namespace
+
+Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt, double tolerance,
+                         std::int64_t max_steps, const std::function<bool()>& interrupted) {
+    // A Brownian step is stable for stiffnesses up to friction/dt; this one then is too.
+    const auto* friction = std::get_if<double>(&dynamics.integrator.friction);
+    const Controller fire(std::sqrt(dt / (friction != nullptr ? *friction : 1.0)));
+
+    // One kink stops all points, even far from a minimum. The long steps of a fresh start leap it.
+    Minimum result;
+    std::optional<std::pair<Minimum, TissueState>> lowest;
+    while (true) {
+        const bool stuck =
+            descend(state, dynamics, fire, tolerance, max_steps, interrupted, result);
+        result.energy = 0.0;
+        for (const auto& force : dynamics.forces) {
+            result.energy += force->energy(state);
+        }
+        if (lowest && !result.converged &&
+            result.energy > lowest->first.energy - 1e-12 * std::abs(result.energy)) {
+            lowest->first.steps = result.steps;
+            state = std::move(lowest->second);
+            return lowest->first;
+        }
+        if (!stuck) {
+            return result;
+        }
+        lowest.emplace(result, state);
+    }
 }
 
 }  // namespace avmcore

@@ -29,7 +29,7 @@ std::vector<Index> Simulation::slots_of(const std::vector<Id>& ids) const {
 }
 
 void Simulation::carry_out_now(Fates fates) {
-    TissueState& state = tissue_->edit();
+    TissueState& state = edit();
     const double cells_before = state.n_cells;
     stamp_events(clock_.step);
     carry_out(state, std::move(fates), {clock_.step, 0.0, seed_}, events_);
@@ -68,7 +68,7 @@ void Simulation::remove(const std::vector<Id>& ids) {
     if (!ids.empty()) {
         carry_out_now(std::move(fates));
         if (dynamics_.topology == Topology::dynamic) {
-            change_topology(tissue_->edit(), *fronts_, events_);
+            change_topology(edit(), *fronts_, events_);
         }
     }
 }
@@ -77,7 +77,7 @@ void Simulation::ablate(const std::vector<Id>& ids) {
     const std::vector<Index> slots = slots_to_remove(ids);
     if (!ids.empty()) {
         stamp_events(clock_.step);
-        ablate_cells(tissue_->edit(), slots, events_);
+        ablate_cells(edit(), slots, events_);
     }
 }
 

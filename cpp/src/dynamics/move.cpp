@@ -16,7 +16,7 @@ void mend(TissueState& state, const Survey& survey, Upkeep upkeep, Events* event
     for (const Index h : survey.suspects) {
         editor.inspect(h);
     }
-    editor.restore_delaunay(true);
+    editor.follow_move();
     if (upkeep == Upkeep::on) {
         keep_up_lines(editor);
     }
@@ -122,12 +122,14 @@ void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Eve
     // In a tight box a flip may fail, and only the slow way can undo that.
     if (!survey.inverted && !state.box_is_tight && lines_are_safe) {
         mend(state, survey, upkeep, events);
+        state.note_deformation(start_box);
         return;
     }
     state.points.position.swap(state.points.destination);
     state.box = start_box;
     measure(state);
     all_or_nothing(state, events, [&] { move_in_pieces(state, box, upkeep, events); });
+    state.note_deformation(start_box);
     if (survey.inverted && events != nullptr) {
         events->count(EventKind::repaired);
     }

@@ -5,10 +5,12 @@
 #include "avmcore/errors.hpp"
 #include "avmcore/simulation.hpp"
 #include "boundary/topology.hpp"
+#include "boundary/walls.hpp"
 #include "dynamics/balancer.hpp"
 #include "dynamics/move.hpp"
 #include "dynamics/step_size.hpp"
 #include "dynamics/thread_tuner.hpp"
+#include "mesh/exchanges.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/sorting.hpp"
 #include "population/fates.hpp"
@@ -84,12 +86,13 @@ void Simulation::run_steps(const Goal& goal) {
     const Index points_per_thread = threads_ ? 16 : 1000;
     const int allowed = threads_ ? *threads_ : available_threads();
     prepare();
+    check_obstacles(dynamics_.forces, tissue_->state());
     serve_writers();
     for (std::int64_t done = 0; !has_reached(goal, done); ++done) {
         if (tissue_->revision() != known_revision_) {
             clock_ = clock();
         }
-        TissueState& state = tissue_->edit();
+        TissueState& state = edit();
         const int most = std::clamp(state.points.size() / points_per_thread, 1, allowed);
         const std::shared_ptr<Shares> shares =
             balancer_->divide(threads_ ? most : tuner_->choose(most));
@@ -143,8 +146,13 @@ void Simulation::take_step(TissueState& state) {
     state.team.lap(Phase::population);
     if (state.steps_lived % steps_between_looks == 1) {
         update_cell_size(state);
+        review_exchanges(state, &events_);
         if (dynamics_.topology == Topology::dynamic) {
             change_topology(state, *fronts_, events_);
+        }
+        bend_lines_round_walls(state, &events_);
+        if (state.steps_lived % (8 * steps_between_looks) == 1) {
+            uncover_obstacles(state, &events_);
         }
     }
     sort_if_disordered(state);

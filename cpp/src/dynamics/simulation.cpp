@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "boundary/walls.hpp"
 #include "dynamics/balancer.hpp"
 #include "dynamics/fire.hpp"
 #include "dynamics/step_size.hpp"
@@ -31,6 +32,9 @@ void Simulation::set_dynamics(Dynamics dynamics) {
     const std::optional<double> dt = dynamics.integrator.dt;
     auto stepper = std::make_unique<Stepper>(dynamics);
     stepper->prepare(tissue_->state(), dt.value_or(0.0));
+    if (tissue_->state().steps_lived == 0) {  // a stored run opens even if it cannot go on as it is
+        check_obstacles(dynamics.forces, tissue_->state());
+    }
     if (!dt || dt != dynamics_.integrator.dt || clock_.step == 0) {
         clock_.restart();
         clock_.dt = dt.value_or(clock_.step == 0 ? dynamics.integrator.max_dt : clock_.dt);
@@ -79,6 +83,17 @@ void Simulation::set_clock(const Clock& clock) {
 
 void Simulation::prepare() {
     stepper_->prepare(tissue_->state(), dynamics_.integrator.dt.value_or(0.0));
+}
+
+TissueState& Simulation::edit() {
+    TissueState& state = tissue_->edit();
+    state.walls.clear();
+    for (const auto& force : dynamics_.forces) {
+        if (auto wall = force->barrier()) {
+            state.walls.push_back(std::move(wall));
+        }
+    }
+    return state;
 }
 
 std::vector<double> Simulation::energies() {
@@ -138,10 +153,7 @@ Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
     const double dt = dynamics_.integrator.dt
                           ? *dynamics_.integrator.dt
                           : review_step_size(tissue_->state(), dynamics_, *stepper_, time());
-    Minimum result =
-        minimize_by_fire(tissue_->edit(), dynamics_, dt, tolerance, max_steps, interrupted);
-    result.energy = energy();
-    return result;
+    return minimize_by_fire(edit(), dynamics_, dt, tolerance, max_steps, interrupted);
 }
 
 }  // namespace avmcore

@@ -1,6 +1,7 @@
 #include "avmcore/forces.hpp"
+#include "mesh/line_walk.hpp"
+#include "support/barrier.hpp"
 #include "support/checks.hpp"
-#include "support/outline.hpp"
 
 namespace avmcore {
 namespace {
@@ -10,7 +11,8 @@ public:
     explicit WallForce(const Wall& wall)
         : stiffness_(checked("Wall: stiffness", wall.stiffness, Range::non_negative)),
           margin_(checked("Wall: margin", wall.margin, Range::non_negative)),
-          outline_(checked_loops(wall.outline, "wall outline", "point"), 2.0 * margin_),
+          loops_(checked_loops(wall.outline, "wall outline", "point")),
+          outline_(loops_, 2.0 * margin_),
           side_(wall.side) {
         outline_.reject_crossing("wall outline");
     }
@@ -19,13 +21,11 @@ public:
         if (!tissue.box.within(outline_.bounds().size(), 1.0 + 1e-9)) {
             reject("Wall: the outline is larger than the periodic box");
         }
-        if (side_ == WallSide::automatic) {
-            Index inside = 0;
-            for (Index i = 0; i < tissue.points.size(); ++i) {
-                inside += static_cast<Index>(tissue.points.is_cell(i) &&
-                                             outline_.contains(place_of(tissue, i)));
-            }
-            side_ = 2 * inside > tissue.n_cells ? WallSide::inside : WallSide::outside;
+        if (!barrier_) {
+            barrier_ =
+                std::make_shared<Barrier>(outline_, loops_,
+                                          side_ == WallSide::automatic ? holds_most_cells(tissue)
+                                                                       : side_ == WallSide::inside);
         }
     }
 
@@ -33,6 +33,10 @@ public:
                     std::vector<Vec2>& forces) override {
         tissue.team.for_each(tissue.points.size(),
                              [&](Index i) { forces[i] += stiffness_ * way_out(tissue, i); });
+        for_each_jab(tissue, [&](const Jab& jab) {
+            forces[jab.from] += (stiffness_ * (1.0 - jab.share)) * jab.way_out;
+            forces[jab.to] += (stiffness_ * jab.share) * jab.way_out;
+        });
     }
 
     double energy(const TissueState& tissue) override {
@@ -40,35 +44,82 @@ public:
         for (Index i = 0; i < tissue.points.size(); ++i) {
             sum += norm2(way_out(tissue, i));
         }
+        for_each_jab(tissue, [&](const Jab& jab) { sum += norm2(jab.way_out); });
         return 0.5 * stiffness_ * sum;
     }
 
-private:
-    /// A point's position; in a periodic box, the image nearest to the middle of the wall.
-    [[nodiscard]] Vec2 place_of(const TissueState& tissue, Index i) const {
-        const Vec2 r = tissue.points.position[i];
-        const Vec2 middle = outline_.bounds().centre();
-        return tissue.box.periodic() ? middle + tissue.box.delta(middle, r) : r;
+    [[nodiscard]] std::shared_ptr<const Barrier> barrier() const override {
+        return stiffness_ > 0.0 ? barrier_ : nullptr;
     }
 
-    /// The displacement that would take a point clear of the wall.
-    [[nodiscard]] Vec2 way_out(const TissueState& tissue, Index i) const {
-        const Vec2 place = place_of(tissue, i);
-        const double margin = tissue.points.is_cell(i) ? margin_ : 0.0;
-        const bool beyond = outline_.contains(place) != (side_ == WallSide::inside);
-        const std::optional<Vec2> foot =
-            beyond ? outline_.nearest(place) : outline_.nearest_within_reach(place);
-        if (!foot || *foot == place) {
-            return {};
+private:
+    /// A sharp corner of the wall that has gone through an open line, between two ghosts.
+    struct Jab {
+        Index from = none, to = none;
+        double share = 0.0;  ///< of the way along the edge, where it is nearest
+        Vec2 way_out;        ///< from there to the corner
+        bool is_through = false;
+    };
+
+    template <class Visit>
+    void for_each_jab(const TissueState& tissue, Visit visit) {
+        const double reach = 0.5 * tissue.cell_size;
+        for (const Barrier::Tips& tips : barrier_->tips()) {
+            const Vec2 middle = tips.bounds.centre();
+            const Vec2 half = 0.5 * tips.bounds.size() + Vec2{reach, reach};
+            std::vector<Jab> nearest(tips.places.size());
+            walk_(tissue, [&](Index before, Index ghost, Index after, Index) {
+                const Vec2 offset = tissue.box.delta(middle, tissue.points.position[ghost]);
+                const Vec2 along = tissue.delta(ghost, after);
+                if (tissue.points.pinned[ghost] != 0 ||
+                    std::abs(offset.x) > half.x + std::abs(along.x) ||
+                    std::abs(offset.y) > half.y + std::abs(along.y)) {
+                    return;
+                }
+                for (std::size_t k = 0; k < nearest.size(); ++k) {
+                    const Vec2 tip = tips.places[k] - middle - offset;
+                    const double share = std::max(dot(tip, along) / norm2(along), 0.0);
+                    const Vec2 way_out = tip - share * along;
+                    const double least2 =
+                        nearest[k].from == none ? reach * reach : norm2(nearest[k].way_out);
+                    if (share < 1.0 && norm2(way_out) < least2) {
+                        const Vec2 in = tissue.delta(before, ghost);
+                        const Vec2 tangent =
+                            share > 0.0 ? along : along / norm(along) + in / norm(in);
+                        nearest[k] = {ghost, after, share, way_out, cross(tangent, way_out) > 0.0};
+                    }
+                }
+            });
+            for (const Jab& jab : nearest) {
+                if (jab.is_through) {
+                    visit(jab);
+                }
+            }
         }
-        const double clearance = (beyond ? -1.0 : 1.0) * norm(place - *foot);
-        return clearance < margin ? ((margin - clearance) / clearance) * (place - *foot) : Vec2{};
+    }
+
+    [[nodiscard]] bool holds_most_cells(const TissueState& tissue) const {
+        Index inside = 0;
+        for (Index i = 0; i < tissue.points.size(); ++i) {
+            inside += static_cast<Index>(
+                tissue.points.is_cell(i) &&
+                outline_.contains(outline_.image_of(tissue.box, tissue.points.position[i])));
+        }
+        return 2 * inside > tissue.n_cells;
+    }
+
+    [[nodiscard]] Vec2 way_out(const TissueState& tissue, Index i) const {
+        return barrier_->way_out(tissue.box, tissue.points.position[i],
+                                 tissue.points.is_cell(i) ? margin_ : 0.0);
     }
 
     double stiffness_;
     double margin_;
+    std::vector<Polygon> loops_;
     Outline outline_;
     WallSide side_;
+    LineWalk walk_;
+    std::shared_ptr<const Barrier> barrier_;  ///< from the first `prepare` on
 };
 
 }  // namespace

@@ -70,9 +70,23 @@ void Editor::flip(Index h) {
     ++state_.edits_since_sort;
 }
 
-void Editor::restore_delaunay(bool count_t1) {
+void Editor::note_exchange(Index h) {
     const Mesh& mesh = state_.mesh;
-    const auto id = [&](Index slot) { return std::max<Id>(state_.points.id[slot], -1); };
+    const auto contact = [&id = state_.points.id](Index a, Index b) {
+        return id[a] < id[b] ? Exchange::Contact{{id[a], id[b]}, {a, b}}
+                             : Exchange::Contact{{id[b], id[a]}, {b, a}};
+    };
+    const Exchange exchange{contact(mesh.from(h), mesh.to(h)),
+                            contact(mesh.corners[h], mesh.corners[mesh.twins[h]]),
+                            events_ != nullptr};
+    state_.exchanges.push_back(exchange);
+    if (events_ != nullptr && std::max(exchange.lost.ids[1], exchange.gained.ids[1]) >= 0) {
+        events_->count(EventKind::flip);
+    }
+}
+
+void Editor::flip_queued(bool after_move) {
+    const Mesh& mesh = state_.mesh;
     while (!pending_.empty()) {
         const Index h = pending_.back();
         pending_.pop_back();
@@ -82,13 +96,10 @@ void Editor::restore_delaunay(bool count_t1) {
         if (mesh.twins[h] == none) {
             line_edges_.push_back(h);
         } else if (!is_delaunay(state_, h)) {
-            const std::array ids{id(mesh.from(h)), id(mesh.to(h)), id(mesh.corners[h]),
-                                 id(mesh.corners[mesh.twins[h]])};
-            flip(h);
-            const bool has_cell = *std::max_element(ids.begin(), ids.end()) >= 0;
-            if (count_t1 && has_cell && events_ != nullptr) {
-                events_->add(EventKind::t1, ids);
+            if (after_move) {
+                note_exchange(h);
             }
+            flip(h);
         }
     }
 }
@@ -113,6 +124,23 @@ Index Editor::add_point(Index model, Vec2 position) {
     }
     state_.edits_since_sort += disorder_of_new_point;
     return slot;
+}
+
+Index Editor::add_ghost(Vec2 position) {
+    Points& points = state_.points;
+    points.for_each_column([](auto& column) { column.emplace_back(); });
+    state_.mesh.anchors.push_back(none);
+    points.position.back() = points.destination.back() = position;
+    points.id.back() = state_.next_ghost_id--;
+    points.line.back() = none;
+    if (!points.affine.empty()) {
+        points.affine.back() = points.affine[0];
+    }
+    if (events_ != nullptr) {
+        events_->count(EventKind::ghost_added);
+    }
+    state_.edits_since_sort += disorder_of_new_point;
+    return points.size() - 1;
 }
 
 void Editor::insert(Index point, Index triangle) {

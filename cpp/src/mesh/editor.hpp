@@ -25,14 +25,18 @@ public:
     /// Flips an inner edge, whose two triangles must form a convex shape, and queues those around
     /// it.
     void flip(Index h);
-    /// Flips queued edges until none needs it. With `count_t1`, reports the flips as T1 events.
-    void restore_delaunay(bool count_t1 = false);
+    /// Flips queued edges until none needs it.
+    void restore_delaunay() { flip_queued(false); }
+    /// The same after points have moved: these flips may be exchanges of neighbours.
+    void follow_move() { flip_queued(true); }
     /// Hands over the boundary half-edges that `restore_delaunay` has come across. Some may since
     /// have been removed or become inner edges.
     std::vector<Index> take_line_edges();
 
     /// Adds an unconnected point with a new id and the other properties of `model`.
     Index add_point(Index model, Vec2 position);
+    /// Adds an unconnected ghost that is on no line yet.
+    Index add_ghost(Vec2 position);
     /// Connects `point`, which lies in `triangle`, and restores the Delaunay property.
     void insert(Index point, Index triangle);
     /// Removes a point that has triangles all around it, and restores the Delaunay property.
@@ -54,6 +58,8 @@ public:
     void finish();
 
 private:
+    void flip_queued(bool after_move);
+    void note_exchange(Index h);
     void touch(Index triangle);
     void remove_line(Index line);
 

@@ -6,6 +6,19 @@
 
 namespace avmcore {
 
+void TissueState::note_deformation(const Box& before) {
+    if (before == box) {
+        return;
+    }
+    if (points.affine.empty() || std::isnan(points.affine[0].x)) {
+        points.affine.assign(points.size(), Vec2{});
+    }
+    const Vec2 by_x = Vec2{1.0, 0.0} - box.map_to(before, {1.0, 0.0});
+    const Vec2 by_y = Vec2{0.0, 1.0} - box.map_to(before, {0.0, 1.0});
+    team.for_each(points.size(), [=, r = points.position.data(), affine = points.affine.data()](
+                                     Index i) { affine[i] += r[i].x * by_x + r[i].y * by_y; });
+}
+
 std::vector<Index> TissueState::cell_slots() const {
     std::vector<Index> slots;
     slots.reserve(n_cells);

@@ -102,7 +102,19 @@ void carry_out(TissueState& state, Fates fates, const Moment& moment, Events& ev
             message("the tissue would outgrow the limit of ", most_cells, " cells"));
     }
     if (edits_may_fail(state, fates.dying.size())) {
-        all_or_nothing(state, &events, [&] { edit(state, fates, moment, events); });
+        try {
+            all_or_nothing(state, &events, [&] { edit(state, fates, moment, events); });
+        } catch (const SimulationError&) {
+            if (fates.dying.empty()) {
+                throw;
+            }
+            throw SimulationError(message("too few cells are left: without the ",
+                                          fates.dying.size(), " that are to go, the other ",
+                                          state.n_cells - fates.dying.size(),
+                                          " would be too small a tissue for its periodic "
+                                          "box, in which neighbours must be less than half a box "
+                                          "apart. Start with more cells, or let fewer die"));
+        }
     } else {
         edit(state, fates, moment, events);
     }

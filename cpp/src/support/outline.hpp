@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "avmcore/box.hpp"
 #include "avmcore/mesh.hpp"
 #include "support/bounds.hpp"
 #include "support/segment.hpp"
@@ -33,6 +34,10 @@ public:
     Outline(const std::vector<Polygon>& loops, double reach);
 
     [[nodiscard]] const Bounds& bounds() const { return bounds_; }
+    /// In a periodic box, the image of `place` that is nearest to the middle of the outline.
+    [[nodiscard]] Vec2 image_of(const Box& box, Vec2 place) const {
+        return box.periodic() ? bounds_.centre() + box.delta(bounds_.centre(), place) : place;
+    }
     [[nodiscard]] bool contains(Vec2 place) const;
     /// The nearest point on an edge, if there is one within `reach`.
     [[nodiscard]] std::optional<Vec2> nearest_within_reach(Vec2 place) const;

@@ -6,6 +6,7 @@
 #include "avmcore/errors.hpp"
 #include "avmcore/tissue.hpp"
 #include "mesh/editor.hpp"
+#include "mesh/exchanges.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/seeding.hpp"
 #include "support/checks.hpp"
@@ -26,9 +27,10 @@ TissueState remeshed(TissueState state) {
     for (const Index h : survey.suspects) {
         editor.inspect(h);
     }
-    editor.restore_delaunay();
+    editor.follow_move();
     editor.finish();
     update_cell_size(state);
+    review_exchanges(state, nullptr);
     state.lines_unsettled = true;
     return state;
 }
@@ -113,6 +115,7 @@ void Tissue::set_box(const Box& box) {
         r = state_.box.map_to(box, r);
     }
     moved.box = box;
+    moved.note_deformation(state_.box);
     moved = remeshed(std::move(moved));
     edit() = std::move(moved);
 }

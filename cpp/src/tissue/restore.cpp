@@ -35,9 +35,19 @@ void check_counters(const TissueState& state) {
             reject("a latch names no cell");
         }
     }
+    for (const Exchange& exchange : state.exchanges) {
+        for (const auto& [ids, slots] : {exchange.lost, exchange.gained}) {
+            if (ids[0] >= ids[1] || ids[0] <= state.next_ghost_id || ids[1] >= state.next_cell_id ||
+                std::min(slots[0], slots[1]) < none) {
+                reject("an exchange of neighbours names the points ", ids[0], " and ", ids[1]);
+            }
+        }
+    }
 }
 
 void check_values(const Points& points) {
+    const bool tracks_affine = !std::all_of(points.affine.begin(), points.affine.end(),
+                                            [](Vec2 r) { return std::isnan(r.x); });
     for (Index i = 0; i < points.size(); ++i) {
         check_position(points.position[i], "point ", points.id[i]);
         const bool areas_fit = points.is_cell(i)
@@ -46,6 +56,7 @@ void check_values(const Points& points) {
                                    : points.target_area[i] == 0.0;
         if (!areas_fit || !in_range(points.age[i], Range::non_negative) ||
             !std::isfinite(norm2(points.velocity[i])) ||
+            (tracks_affine && !std::isfinite(norm2(points.affine[i]))) ||
             !(std::abs(points.polarity[i]) < kernels::largest_angle) ||
             (points.pinned[i] & ~1) != 0) {
             reject("point ", points.id[i], " has a value that is out of range");

@@ -205,10 +205,21 @@ void Tissue::set_types(const std::vector<std::string>& names) {
         check_type_name(name);
         code_of[name] = 0;
     }
-    if (state_.steps_lived == 0 &&
-        state_.type_names == std::vector<std::string>{"boundary", default_type} &&
-        code_of.size() < most_types) {
-        state_.type_names.pop_back();  // the name was only a placeholder
+    std::vector<std::string>& known = state_.type_names;
+    // Before the first step, the default name is only a placeholder.
+    const bool is_untyped =
+        state_.steps_lived == 0 && known == std::vector<std::string>{"boundary", default_type};
+    std::size_t n_types = code_of.size();
+    for (std::size_t code = 1; code < known.size() && !is_untyped; ++code) {
+        n_types += 1 - code_of.count(known[code]);
+    }
+    if (n_types > most_types) {
+        reject("a tissue can have ", most_types, " types, but would have ", n_types,
+               n_types > code_of.size() ? ", with those that it has had" : "",
+               "; keep per-cell labels in a field");
+    }
+    if (is_untyped) {
+        known.pop_back();
     }
     for (auto& [name, code] : code_of) {
         add_type(name);

@@ -23,7 +23,7 @@ def mean_squared_displacement(frames: Frames, *, subtract_drift: bool = False) -
 
     Evenly spaced frames are averaged over up to 64 starting times t0, at up to 128 lags; otherwise
     t0 is the first frame. A lag that no cell outlives is NaN. Where a periodic box is strained, the
-    affine part of the motion is left out.
+    affine motion is taken off along each cell's path, so free cells give 4 D t at any strain.
 
     Args:
         subtract_drift: Leave out the mean displacement, as of a patch that wanders as a whole.
@@ -86,18 +86,46 @@ class _Cells(NamedTuple):
     """What displacements need of a frame."""
 
     ids: Ints
-    positions: Floats
-    lattice: Floats
+    places: Floats  # on each cell's own path, which no strain has carried
+
+
+def _common(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """The rows of the cells that are in both frames."""
+    _, before, after = np.intersect1d(first, second, assume_unique=True, return_indices=True)
+    return before, after
+
+
+def _own_moves(first: Tissue, before: Ints, second: Tissue, after: Ints) -> Floats:
+    """The displacements between these rows, less what the box's deformation did."""
+    start, end = first.unwrapped_positions[before], second.unwrapped_positions[after]
+    carried = second.affine_displacements[after] - first.affine_displacements[before]
+    if not np.isnan(carried).any():
+        return end - start - carried
+    if first.box == second.box:
+        return end - start
+    # An old file did not keep track. Let the strain have acted on each cell halfway along her way.
+    old, new = sides(first.box), sides(second.box)
+    moves: Floats = (end @ np.linalg.inv(new) - start @ np.linalg.inv(old)) @ (old + new) / 2
+    return moves
+
+
+def _paths(frames: Frames) -> list[_Cells]:
+    """Each path is put together from its pieces between one frame and the next."""
+    paths: list[_Cells] = []
+    last = None
+    for frame in frames:
+        places = frame.unwrapped_positions.copy()
+        if last is not None:
+            before, after = _common(last.ids, frame.ids)
+            places[after] = paths[-1].places[before] + _own_moves(last, before, frame, after)
+        paths.append(_Cells(frame.ids, places))
+        last = frame
+    return paths
 
 
 def _distances(first: _Cells, second: _Cells, subtract_drift: bool) -> Floats:
-    _, before, after = np.intersect1d(
-        first.ids, second.ids, assume_unique=True, return_indices=True
-    )
-    start = first.positions[before]
-    if (first.lattice != second.lattice).any():
-        start = start @ np.linalg.solve(first.lattice, second.lattice)
-    moves = second.positions[after] - start
+    before, after = _common(first.ids, second.ids)
+    moves = second.places[after] - first.places[before]
     if subtract_drift and len(moves):
         moves -= moves.mean(axis=0)
     return np.hypot(moves[:, 0], moves[:, 1])
@@ -112,7 +140,7 @@ def _against_lag(
     lags = np.arange(n)
     if even and n > _MOST_LAGS:
         lags = np.unique([0, *np.geomspace(1, n - 1, _MOST_LAGS - 1).round().astype(int)])
-    cells = [_Cells(frame.ids, frame.unwrapped_positions, sides(frame.box)) for frame in frames]
+    cells = _paths(frames)
     means = []
     for lag in lags:
         origins = range(0, n - lag, math.ceil((n - lag) / _MOST_ORIGINS)) if even else range(1)

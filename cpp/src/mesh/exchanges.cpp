@@ -1,0 +1,150 @@
+#include "mesh/exchanges.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <unordered_map>
+
+#include "mesh/geometry.hpp"
+#include "support/pair_table.hpp"
+
+namespace avmcore {
+namespace {
+
+using Contact = Exchange::Contact;
+
+/// Joins each flip to the earlier exchanges that it carries on or undoes. Afterwards no contact
+/// stands in the list twice.
+void join_flips(std::vector<Exchange>& exchanges) {
+    PairTable latest(2 * exchanges.size());
+    std::vector<char> joined(exchanges.size(), 0);
+    const auto take = [&](const Contact& contact, Contact Exchange::* side) -> const Exchange* {
+        const Index i = latest.find(contact.ids);
+        if (i == none || joined[i] != 0 || (exchanges[i].*side).ids != contact.ids) {
+            return nullptr;
+        }
+        joined[i] = 1;
+        return &exchanges[i];
+    };
+    for (Index i = 0; i < static_cast<Index>(exchanges.size()); ++i) {
+        Exchange& flip = exchanges[i];
+        if (const Exchange* earlier = take(flip.lost, &Exchange::gained)) {
+            flip.lost = earlier->lost;
+            flip.in_run = earlier->in_run;
+        }
+        if (const Exchange* earlier = take(flip.gained, &Exchange::lost)) {
+            flip.gained = earlier->gained;
+            flip.in_run = earlier->in_run;
+        }
+        joined[i] = static_cast<char>(flip.lost.ids == flip.gained.ids);
+        latest.set(flip.lost.ids, i);
+        latest.set(flip.gained.ids, i);
+    }
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < exchanges.size(); ++i) {
+        if (joined[i] == 0) {
+            exchanges[kept++] = exchanges[i];
+        }
+    }
+    exchanges.resize(kept);
+}
+
+/// Brings the slots up to date. A point that has gone gets `none`.
+void find_slots(TissueState& state) {
+    const std::vector<Id>& ids = state.points.id;
+    std::unordered_multimap<Id, Index*> moved;
+    std::vector<bool> may_have_moved(1U << 16U);  // by the low bits of the id; spares most look-ups
+    for (Exchange& exchange : state.exchanges) {
+        for (Contact* contact : {&exchange.lost, &exchange.gained}) {
+            for (int k = 0; k < 2; ++k) {
+                Index& slot = contact->slots[k];
+                if (slot == none || slot >= state.points.size() || ids[slot] != contact->ids[k]) {
+                    slot = none;
+                    moved.emplace(contact->ids[k], &slot);
+                    may_have_moved[static_cast<std::uint16_t>(contact->ids[k])] = true;
+                }
+            }
+        }
+    }
+    for (Index slot = 0; slot < state.points.size() && !moved.empty(); ++slot) {
+        if (may_have_moved[static_cast<std::uint16_t>(ids[slot])]) {
+            for (auto [entry, end] = moved.equal_range(ids[slot]); entry != end; ++entry) {
+                *entry->second = slot;
+            }
+        }
+    }
+}
+
+bool has_lost_a_cell(const Contact& contact) {
+    return (contact.slots[0] == none && contact.ids[0] >= 0) ||
+           (contact.slots[1] == none && contact.ids[1] >= 0);
+}
+
+/// A half-edge between the two points, if they are still joined.
+Index edge_of(const Mesh& mesh, const Contact& contact) {
+    Index found = none;
+    if (contact.slots[1] != none) {
+        mesh.for_each_corner(contact.slots[1], [&](Index h) {
+            found = mesh.from(h) == contact.slots[0] ? Mesh::prev(h) : found;
+            found = mesh.to(h) == contact.slots[0] ? Mesh::next(h) : found;
+        });
+    }
+    return found;
+}
+
+/// Whether a junction is a tenth of a cell size long. Where two of the centres around it are close,
+/// the least move swings it about, so it must be longer in proportion.
+bool is_open(const TissueState& state, Index h) {
+    constexpr double least_length = 0.1;
+    const Mesh& mesh = state.mesh;
+    if (mesh.twins[h] == none) {
+        return true;
+    }
+    const std::array around{mesh.from(h), mesh.corners[mesh.twins[h]], mesh.to(h), mesh.corners[h]};
+    double area = 0.0;
+    double n_cells = 0.0;
+    double spacing2 = std::numeric_limits<double>::infinity();
+    for (int k = 0; k < 4; ++k) {
+        const bool is_cell = state.points.is_cell(around[k]);
+        if (is_cell || state.points.is_cell(around[(k + 1) % 4])) {
+            spacing2 = std::min(spacing2, norm2(state.delta(around[k], around[(k + 1) % 4])));
+        }
+        area += is_cell ? state.points.shape[around[k]].area : 0.0;
+        n_cells += is_cell ? 1.0 : 0.0;
+    }
+    return n_cells == 0.0 ||
+           junction_length(state, h) * std::sqrt(spacing2) * n_cells >= least_length * area;
+}
+
+void report(const Exchange& exchange, Events& events) {
+    // Which ghost a cell faces is no property of the tissue.
+    if (exchange.lost.ids[0] >= 0 || exchange.gained.ids[0] >= 0) {
+        const auto shown = [](Id id) { return std::max<Id>(id, -1); };
+        events.add(EventKind::t1, {shown(exchange.lost.ids[0]), shown(exchange.lost.ids[1]),
+                                   shown(exchange.gained.ids[0]), shown(exchange.gained.ids[1])});
+    }
+}
+
+}  // namespace
+
+void review_exchanges(TissueState& state, Events* events) {
+    if (state.exchanges.empty()) {
+        return;
+    }
+    join_flips(state.exchanges);
+    find_slots(state);
+    std::size_t kept = 0;
+    for (const Exchange& exchange : state.exchanges) {
+        const Index h = edge_of(state.mesh, exchange.gained);
+        if (h == none || has_lost_a_cell(exchange.lost)) {
+            continue;
+        }
+        if ((exchange.in_run && events == nullptr) || !is_open(state, h)) {
+            state.exchanges[kept++] = exchange;
+        } else if (exchange.in_run) {
+            report(exchange, *events);
+        }
+    }
+    state.exchanges.resize(kept);
+}
+
+}  // namespace avmcore

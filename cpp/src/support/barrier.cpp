@@ -1,0 +1,92 @@
+#include "support/barrier.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace avmcore {
+namespace {
+
+constexpr double least_tip_turn = 50.0 * pi / 180.0;
+
+}  // namespace
+
+Barrier::Barrier(Outline outline, const std::vector<Polygon>& loops, bool tissue_is_inside)
+    : outline_(std::move(outline)), tissue_is_inside_(tissue_is_inside) {
+    for (std::size_t l = 0; l < loops.size(); ++l) {
+        const Polygon& loop = loops[l];
+        const bool on_left = outline_.has_inside_on_left(static_cast<Index>(l)) != tissue_is_inside;
+        if (on_left == (signed_area(loop) > 0.0)) {
+            islands_.push_back(island_within(loop));
+        }
+        std::vector<Vec2> tips;
+        for (std::size_t i = 0; i < loop.size(); ++i) {
+            const Vec2 in = loop[i] - loop[(i + loop.size() - 1) % loop.size()];
+            const Vec2 out = loop[(i + 1) % loop.size()] - loop[i];
+            const double turn = std::atan2(cross(in, out), dot(in, out));
+            if ((on_left ? turn : -turn) > least_tip_turn) {
+                tips.push_back(loop[i]);
+            }
+        }
+        if (!tips.empty()) {
+            tips_.push_back({Bounds(tips), tips});
+        }
+    }
+}
+
+// From some of the edges, a circle that touches the edge swells until it meets another.
+Barrier::Island Barrier::island_within(const Polygon& loop) const {
+    constexpr std::size_t most_edges = 16;
+    Island island{loop, Bounds(loop), {}, 0.0};
+    std::vector<std::pair<double, Vec2>> circles;
+    const double turn = signed_area(loop) > 0.0 ? 1.0 : -1.0;
+    const auto edge = [&](std::size_t i) { return Segment{loop[i], loop[(i + 1) % loop.size()]}; };
+    const std::size_t stride = 1 + (loop.size() - 1) / most_edges;
+    for (std::size_t first = 0; first < loop.size(); first += stride) {
+        Segment longest = edge(first);
+        for (std::size_t i = first; i < std::min(first + stride, loop.size()); ++i) {
+            longest = norm2(edge(i).to - edge(i).from) > norm2(longest.to - longest.from) ? edge(i)
+                                                                                          : longest;
+        }
+        const Vec2 along = longest.to - longest.from;
+        const auto centre = [&](double radius) {
+            return longest.from + 0.5 * along + (turn * radius / norm(along)) * perp(along);
+        };
+        double low = 0.0;
+        double high = norm(island.bounds.size());
+        for (int round = 0; round < 24; ++round) {
+            const double radius = 0.5 * (low + high);
+            (norm(way_out({}, centre(radius))) > 0.999 * radius ? low : high) = radius;
+        }
+        circles.emplace_back(low, centre(low));
+    }
+    std::stable_sort(circles.begin(), circles.end(),
+                     [](const auto& a, const auto& b) { return a.first > b.first; });
+    island.radius = circles[0].first;
+    for (const auto& circle : circles) {
+        const auto is_near = [&](Vec2 other) {
+            return norm(other - circle.second) < island.radius;
+        };
+        if (circle.first >= 0.5 * island.radius &&
+            std::none_of(island.middles.begin(), island.middles.end(), is_near)) {
+            island.middles.push_back(circle.second);
+        }
+    }
+    return island;
+}
+
+Vec2 Barrier::way_out(const Box& box, Vec2 place, double margin) const {
+    place = outline_.image_of(box, place);
+    const bool beyond = outline_.contains(place) != tissue_is_inside_;
+    if (!beyond && margin == 0.0) {
+        return {};
+    }
+    const std::optional<Vec2> foot =
+        beyond ? outline_.nearest(place) : outline_.nearest_within_reach(place);
+    if (!foot || *foot == place) {
+        return {};
+    }
+    const double clearance = (beyond ? -1.0 : 1.0) * norm(place - *foot);
+    return clearance < margin ? ((margin - clearance) / clearance) * (place - *foot) : Vec2{};
+}
+
+}  // namespace avmcore

@@ -1,0 +1,134 @@
+"""Seeded set-ups for the soak. Each new feature gets a chance in `mixed`."""
+
+import numpy as np
+from support import circle
+
+import avmcore as avm
+
+SHAPES = ["disk", "fixed", "annulus", "half fixed", "patches", "walled", "pillar", "periodic"]
+SHAPES += ["strained", "strip", "post in a box"]
+
+
+def swirl(xy, t):
+    return 0.2 * np.column_stack([np.sin(xy[:, 1] / 5 + t / 20), np.cos(xy[:, 0] / 5)])
+
+
+def harsh(seed):
+    """The paper's terms over the whole range of sensible values, which tear tissues apart."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(40, 160))
+    shape = ["disk", "annulus", "patches", "fixed", "fixed later", "periodic"][seed % 6]
+    if shape == "annulus":
+        tissue = avm.Tissue.annulus(n, rng.uniform(2, 6), seed=seed)
+    elif shape == "patches":
+        patches = [avm.Tissue.disk(n // 2, seed=seed + k) for k in range(2)]
+        tissue = avm.Tissue.combine(patches, [(0, 0), (2 * np.sqrt(n // 2) + 4, 0)])
+    elif shape == "periodic":
+        tissue = avm.Tissue.periodic(n + 40, seed=seed)
+    else:
+        tissue = avm.Tissue.disk(n, seed=seed, fixed_boundary=shape == "fixed")
+        tissue.fixed_boundary = shape != "disk"
+    population = [
+        [],
+        [avm.Growth(0.001), avm.Division(0.01, 2.8)],
+        [avm.Growth(0.001), avm.Division(0.02, 2.8), avm.Death(rate=0.002)],
+    ][seed // 6 % 3]
+    return avm.Simulation(
+        tissue,
+        forces=[
+            avm.VertexModel(1, rng.uniform(0.1, 1), shape_index=rng.uniform(2.5, 4.9)),
+            avm.SoftCore(),
+            avm.BoundaryTension(rng.choice([0, rng.uniform(0, 0.3), rng.uniform(0, 2)])),
+            avm.BoundaryBending(rng.choice([0, 0.1, 0.3])),
+            avm.SelfPropulsion(rng.uniform(0, 1)),
+        ],
+        integrator=avm.Brownian(
+            rng.uniform(0.005, 0.025), rotational_diffusion=rng.choice([0.005, 0.05, 0.5])
+        ),
+        population=population,
+        topology="fixed" if seed % 5 == 4 else "dynamic",
+        seed=seed,
+        threads=1,
+    )
+
+
+def tissue_and_walls(shape, n, rng, **options):
+    hole = rng.uniform(2.5, 5)
+    if shape in ("periodic", "strained"):
+        return avm.Tissue.periodic(n + 30, aspect=rng.uniform(0.7, 1.5), **options), []
+    if shape == "post in a box":
+        post = circle(hole - 1.5, rng.choice([4, 48]), (10, 10))
+        return avm.Tissue.periodic(n + 100, **options), [avm.Wall(post, side="outside")]
+    if shape == "patches":
+        patches = [avm.Tissue.disk(n // 3, **options)] * 3
+        return avm.Tissue.combine(patches, circle(1.16 * np.sqrt(n / 3) + 2.5, 3)), []
+    if shape == "strip":
+        return avm.Tissue.rectangle(n, rng.uniform(2, 8), **options), []
+    if shape in ("annulus", "half fixed", "pillar"):
+        fixed = rng.permutation([True, False]) if shape == "half fixed" else False
+        walls = [avm.Wall(circle(hole - 1.5, 48), side="outside")] if shape == "pillar" else []
+        return avm.Tissue.annulus(n, hole, fixed_boundary=fixed, **options), walls
+    walls = [avm.Wall(circle(np.sqrt(n) + rng.uniform(1, 4), 48))] if shape == "walled" else []
+    return avm.Tissue.disk(n, fixed_boundary=shape == "fixed", **options), walls
+
+
+def mixed(seed):
+    """All features together, at moderate values."""
+    rng = np.random.default_rng(seed)
+    u, shape = rng.uniform, SHAPES[seed % len(SHAPES)]
+
+    def some(chance, *terms):
+        return [term for term in terms if u() < chance]
+
+    n = int(50 * 8 ** (u() ** 1.7))
+    tissue, forces = tissue_and_walls(shape, n, rng, types={"a": 0.5, "b": 0.5}, seed=seed)
+    tissue.pinned = u(size=tissue.n_cells) < rng.choice([0, 0, 0, 0.05]) * (not forces)
+    tissue.ages = u(0, 60, tissue.n_cells)
+    tissue.fields["drive"] = u(0, 0.6, tissue.n_cells)
+
+    gamma, p0 = u(0.2, 1), u(3.3, 4.2)
+    tension = -gamma * p0 * np.sqrt(np.pi)
+    ramp = avm.PhaseIn(u(1, 5), start=0.3) if u() < 0.15 else None
+    pairs = {("a", "b"): tension * u(0.9, 1.05)}
+    drive = avm.Field("drive") if u() < 0.3 else {"a": u(0, 0.6), "b": u(0, 0.6)}
+    forces.append(
+        avm.VertexModel(1, gamma, tension, pair_tension=pairs, phase_in=ramp)
+        if u() < 0.4
+        else avm.VertexModel(1, gamma, shape_index=p0, phase_in=ramp)
+    )
+    forces += some(0.8, avm.SoftCore(phase_in=ramp), avm.SelfPropulsion(drive))
+    pull = {"a": 0.1, "b": -0.1}, u(0, 0.1)
+    forces += some(0.15, avm.ExternalForce(pull), avm.ExternalForce(swirl))
+    if tissue.box is None:
+        forces += some(0.85, avm.BoundaryTension(u(0.05, 1)))
+        forces += some(0.3, avm.BoundaryBending(u(0, 0.3)), avm.BoundaryPull(u(0, 0.3)))
+
+    kinds = avm.PolarAlignment, avm.NematicAlignment, avm.VelocityAlignment, avm.ShapeAlignment
+    alignment = some(0.2, *(kind(u(0, 1)) for kind in kinds))
+    alignment += some(0.15, avm.FieldAlignment(u(0, 1), u(0, 6)), avm.ShapeAlignment(1, u(0, 6)))
+
+    axis = str(rng.choice(["polarity", "long_axis", "random"]))
+    growth = [avm.Growth(u(0.001, 0.005)), avm.Division(u(0.01, 0.1), 2.8, axis=axis)]
+    population = growth * (u() < 0.5)
+    deaths = avm.Death(rate=u(0, 0.02)), avm.Death(age=u(100, 200)), avm.Death(area=u(1, 2))
+    population += some(0.17, *deaths)
+
+    strain = avm.BoxStrain(u(-0.05, 0.05), *rng.choice([0, 1]) * u(-0.003, 0.003, 2))
+    return avm.Simulation(
+        tissue,
+        forces=forces,
+        integrator=avm.Brownian(
+            "auto" if u() < 0.5 else u(0.005, 0.02),
+            diffusion=rng.choice([0, 0, u(0, 0.02)]),
+            rotational_diffusion=rng.choice([0.005, 0.05, 0.5]),
+            scheme="heun" if u() < 0.3 else "euler",
+            max_dt=0.05,
+        ),
+        alignment=alignment,
+        population=population,
+        strain=strain if shape == "strained" else None,
+        topology="fixed" if u() < 0.15 else "dynamic",
+        record_events=bool(u() < 0.3),
+        seed=seed,
+        threads=1,
+    )

@@ -1,0 +1,15 @@
+"""A slice of the soak."""
+
+import pytest
+import soak
+from scenarios import SHAPES
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_harsh_runs_reach_the_end(seed):
+    assert soak.harsh(seed, steps=2500)[0] is None
+
+
+@pytest.mark.parametrize("seed", range(2 * len(SHAPES)))
+def test_mixes_of_all_features_reach_the_end(seed):
+    assert soak.mixed(seed, rounds=4, steps=200)[0] is None
