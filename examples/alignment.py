@@ -1,4 +1,4 @@
-"""The paper's four states of self-aligning cells, and two flocks. `--quick` runs a small version."""
+"""The paper's four states of self-aligning cells, and two flocks. `--quick` is smaller."""
 
 import sys
 

@@ -49,7 +49,7 @@ def test_a_strain_that_is_undone_between_frames_leaves_no_trace():
 
 
 def test_paths_outlast_divisions_deaths_and_files(tmp_path):
-    frames, sim = diffusing(avm.BoxStrain(0.1), 100, population=[avm.Death(rate=0.001)])
+    _, sim = diffusing(avm.BoxStrain(0.1), 100, population=[avm.Death(rate=0.001)])
     sim.writers.append(avm.TrajectoryWriter(tmp_path / "run.gsd", 100))
     sim.run(450)
     sim.divide(sim.tissue.ids[::10])

@@ -1,6 +1,7 @@
 """T1 transitions are counted once each, however often their junction flickers."""
 
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_the_count_agrees_with_the_contacts_gained_between_frames(strain, scheme
     )
     sim.run(until=120)
     sets = [contacts(frame) for frame in frames]
-    gained = sum(len(now - last) for last, now in zip(sets, sets[1:], strict=False))
+    gained = sum(len(now - last) for last, now in pairwise(sets))
     assert gained > 100
     assert sim.events["t1"] == pytest.approx(gained, rel=0.15)
 

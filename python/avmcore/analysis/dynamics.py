@@ -11,6 +11,7 @@ import numpy as np
 from .. import _inputs
 from .._box import sides
 from .._inputs import Floats, Ints
+from ..tissue import Tissue
 from ._frames import Curve, Frames, checked_frames, times_of
 from .structure import boundary_length
 
