@@ -5,6 +5,7 @@ import pickle
 import shutil
 import warnings
 
+import gsd.fl
 import gsd.hoomd
 import numpy as np
 import pytest
@@ -208,3 +209,38 @@ def test_a_file_of_version_1_that_was_cut_off(tmp_path):
         counts.append(len(frames))
     assert counts == sorted(counts, reverse=True)
     assert set(counts) == {0, 1, 2, 3, 4}
+
+
+@pytest.mark.parametrize("n_fields", [30, 120])
+def test_a_file_laid_out_by_the_gsd_package(tmp_path, n_fields):
+    """As in version 1: the index and the names move at other times, and behind a frame's data."""
+    path = tmp_path / "a.gsd"
+    sim, functions = changing_fields(path, n_fields)
+    for step in range(5):
+        sim.run(min(step, 1))
+        sim.save(tmp_path / f"{step}.avm")
+    frames, ends = sim.writers[-1], []
+    with gsd.fl.open(str(path.rename(tmp_path / "ours.gsd")), "r") as ours:
+        for frame in frames:
+            mode = "r+" if frame.step else "w"
+            with gsd.fl.open(str(path), mode, "avmcore", "hoomd", [1, 4]) as theirs:
+                for name in ours.find_matching_chunk_names(""):
+                    if "late" not in name or frame.step >= 2:
+                        theirs.write_chunk(name, ours.read_chunk(frame.step, name))
+                theirs.end_frame()
+            ends.append(path.stat().st_size)
+    whole = path.read_bytes()
+
+    for size in range(len(whole) - 1, 0, -701):
+        os.truncate(path, size)
+        read = readable_frames(path)
+        assert len(read) - sum(end <= size for end in ends) in (0, 1)
+        assert not read or fingerprint(read[-1]) == fingerprint(frames[len(read) - 1])
+    for step in range(5):
+        path.write_bytes(whole)
+        resumed = avm.Simulation.load(tmp_path / f"{step}.avm", functions=functions)
+        resumed.tissue.fields["new"] = 1
+        resumed.run(1)
+        with avm.read_trajectory(path) as read:
+            assert list(map(fingerprint, read[:-1])) == list(map(fingerprint, frames[: step + 1]))
+            assert_gsd_reads(path, list(read))

@@ -17,6 +17,8 @@ import struct
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -210,31 +212,47 @@ def _is_cut_off(file: BinaryIO, header: _Header) -> bool:
 
 def _earlier_header(file: BinaryIO, header: _Header, n_frames: int | None) -> _Header:
     """The header as it was after `n_frames` frames, or after the last that is whole."""
-    best, index_at = np.empty(0, _ENTRY), 0
-    for location in _indices(file, header):
-        entries = _whole_frames(file, location, header.n_entries)
-        entries = entries if n_frames is None else entries[entries["frame"] < n_frames]
-        if _count(entries) < _count(best):
-            break
-        best, index_at = entries, location
-        if len(best) and location < best["location"][best["frame"] == _count(best) - 1].min():
-            break  # the last frame came after this index, so no earlier one lists it
-    if not len(best):
-        raise ValueError("it has no whole frame")
-    end = int((best["location"] + _sizes(best)).max())
-    names_at = header.names_at if header.names_at < end else _find_last(file, _FIRST_NAMES, end)
-    return header._replace(index_at=index_at, n_entries=len(best), names_at=names_at)
 
+    def names_at(location: int) -> list[str]:
+        return _read_names(file, header._replace(names_at=location))
 
-def _indices(file: BinaryIO, header: _Header) -> Iterator[int]:
-    """Where the index is, and where it was before, latest first."""
-    location = header.index_at
-    first = _read(file, location, _ENTRY.itemsize)
+    name_lists = partial(_copies, file, _FIRST_NAMES, header.names_at)
+    latest = islice(name_lists(), 2 if _is_cut_off(file, header) else 1)
+    names = max(map(names_at, latest), key=len, default=[])
+
+    first = _read(file, header.index_at, _ENTRY.itemsize)
     if len(first) < _ENTRY.itemsize:
         first = _read(file, _HEADER.size, _ENTRY.itemsize)
-    while location >= 0 and any(first):
+    best, found, last_frame_at = np.empty(0, _ENTRY), header, 0
+    for location in _copies(file, first, header.index_at):
+        entries = _whole_frames(file, location, header.n_entries)
+        nameless = entries["frame"][entries["name"] >= len(names)]
+        limit = min(n_frames or _count(entries), int(nameless.min(initial=_count(entries))))
+        if limit < _count(best):
+            break
+        if limit:
+            best = entries[entries["frame"] < limit]
+            found = found._replace(index_at=location, n_entries=len(best))
+            last_frame_at = best["location"][best["frame"] == limit - 1].min()
+        if location < last_frame_at:  # so no earlier index lists that frame
+            break
+    if not len(best):
+        raise ValueError("it has no whole frame")
+
+    needed = names[: int(best["name"].max()) + 1]
+    for location in name_lists():
+        if names_at(location)[: len(needed)] == needed:
+            found = found._replace(names_at=location)
+        if location < last_frame_at:
+            break
+    return found
+
+
+def _copies(file: BinaryIO, start: bytes, latest: int) -> Iterator[int]:
+    """Where an index or a list of names is and was before, going back from `latest`."""
+    location = latest + 1
+    while any(start) and (location := _find_last(file, start, location)) >= 0:
         yield location
-        location = _find_last(file, first, location)
 
 
 def _whole_frames(file: BinaryIO, index_at: int, most: int) -> Entries:
@@ -265,8 +283,8 @@ def _read_entries(file: BinaryIO, location: int, most: int) -> Entries:
 
 def _read_names(file: BinaryIO, header: _Header) -> list[str]:
     content = _read(file, header.names_at, _NAME_BLOCK * header.n_name_blocks)
-    names = content.partition(b"\0\0")[0].split(b"\0")
-    return [name.decode(errors="replace") for name in names if name]
+    names = takewhile(bool, content.split(b"\0")[:-1])
+    return [name.decode(errors="replace") for name in names]
 
 
 def _name_list(names: list[str]) -> bytes:
