@@ -166,6 +166,17 @@ class SamosDump(FileWriter):
             path.unlink()
         return mark
 
+    def _restore(self, sim: Simulation) -> None:
+        mark = sim._outputs.marks.get(self.path)
+        if mark and mark.size and not mark.heading:  # version 0.1.0 wrote shape_param last
+            self.quantities = tuple(sorted(self.quantities, key=lambda name: name == "shape_param"))
+        super()._restore(sim)
+
+    def _check_heading(self, heading: tuple[str, ...]) -> None:
+        if sorted(heading) == sorted(self._heading()):  # a file keeps its order of columns
+            self.quantities = heading[1:]
+        super()._check_heading(heading)
+
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         if sim.step < self.start:
             return mark

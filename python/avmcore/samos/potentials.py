@@ -204,8 +204,8 @@ class Terms:
         )
 
     def shape_alignment(self, term: Term) -> Code:
-        term.command.note("cells turn to the nearer end of their long axis")
-        return call("ShapeAlignment", self._per_cell(term, "J", 1.0))
+        term.command.note("as in SAMoS, cells turn to the end of their long axis that is nearer +y")
+        return call("ShapeAlignment", self._per_cell(term, "J", 1.0), toward=math.pi / 2)
 
     def field_alignment(self, term: Term) -> Code:
         def field_of(command: Command, x: float, y: float) -> tuple[float, float]:
