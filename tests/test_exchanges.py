@@ -97,3 +97,14 @@ def test_what_minimize_or_the_user_moves_is_not_counted():
     sim.run(20)
     assert len(contacts(tissue) - before) > 20
     assert sim.events["t1"] == sim.events["flip"] == 0
+
+
+def test_the_count_converges_under_thermal_noise():
+    counts = []
+    for dt in (0.016, 0.001):
+        tissue = avm.Tissue.periodic(1000, area=1)
+        model = avm.VertexModel(2, 2, shape_index=3.85)
+        sim = simulate(tissue, model, integrator=avm.Brownian(dt, diffusion=0.005))
+        sim.run(until=15)
+        counts.append(sim.events["t1"])
+    assert counts[0] == pytest.approx(counts[1], rel=0.15)  # each has a standard error of 5%

@@ -144,9 +144,13 @@ void Simulation::take_step(TissueState& state) {
     move(state);
     apply_population(state);
     state.team.lap(Phase::population);
+    if (state.steps_lived % steps_between_exchange_reviews == 1) {
+        const kernels::Values diffusion = stepper_->coefficients(state).diffusion;
+        review_exchanges(state, &events_,
+                         [&](Index i) { return 2.0 * value_at(diffusion, state, i) * clock_.dt; });
+    }
     if (state.steps_lived % steps_between_looks == 1) {
         update_cell_size(state);
-        review_exchanges(state, &events_);
         if (dynamics_.topology == Topology::dynamic) {
             change_topology(state, *fronts_, events_);
         }

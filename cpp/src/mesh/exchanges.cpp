@@ -93,7 +93,11 @@ Index edge_of(const Mesh& mesh, const Contact& contact) {
 
 /// Whether a junction is a tenth of a cell size long. Where two of the centres around it are close,
 /// the least move swings it about, so it must be longer in proportion.
-bool is_open(const TissueState& state, Index h) {
+///
+/// Thermal noise takes a junction over that mark and back between two reviews, and likewise through
+/// zero between two steps. Moving the mark by 0.5826 standard deviations of each makes up for it
+/// (Broadie, Glasserman and Kou, Mathematical Finance 7, 325, 1997).
+bool is_open(const TissueState& state, Index h, const KickVariance& kicks) {
     constexpr double least_length = 0.1;
     const Mesh& mesh = state.mesh;
     if (mesh.twins[h] == none) {
@@ -102,6 +106,7 @@ bool is_open(const TissueState& state, Index h) {
     const std::array around{mesh.from(h), mesh.corners[mesh.twins[h]], mesh.to(h), mesh.corners[h]};
     double area = 0.0;
     double n_cells = 0.0;
+    double variance = 0.0;  // of the length, which each of the four centres changes one for one
     double spacing2 = std::numeric_limits<double>::infinity();
     for (int k = 0; k < 4; ++k) {
         const bool is_cell = state.points.is_cell(around[k]);
@@ -110,9 +115,15 @@ bool is_open(const TissueState& state, Index h) {
         }
         area += is_cell ? state.points.shape[around[k]].area : 0.0;
         n_cells += is_cell ? 1.0 : 0.0;
+        variance += kicks && state.points.pinned[around[k]] == 0 ? kicks(around[k]) : 0.0;
     }
-    return n_cells == 0.0 ||
-           junction_length(state, h) * std::sqrt(spacing2) * n_cells >= least_length * area;
+    if (n_cells == 0.0) {
+        return true;
+    }
+    const double mark = least_length * area / (n_cells * std::sqrt(spacing2));
+    const double missed =
+        0.5826 * std::sqrt(variance) * (1.0 + std::sqrt(double{steps_between_exchange_reviews}));
+    return junction_length(state, h) >= std::max(mark - missed, 0.3 * mark);
 }
 
 void report(const Exchange& exchange, Events& events) {
@@ -126,7 +137,7 @@ void report(const Exchange& exchange, Events& events) {
 
 }  // namespace
 
-void review_exchanges(TissueState& state, Events* events) {
+void review_exchanges(TissueState& state, Events* events, const KickVariance& kicks) {
     if (state.exchanges.empty()) {
         return;
     }
@@ -138,7 +149,7 @@ void review_exchanges(TissueState& state, Events* events) {
         if (h == none || has_lost_a_cell(exchange.lost)) {
             continue;
         }
-        if ((exchange.in_run && events == nullptr) || !is_open(state, h)) {
+        if ((exchange.in_run && events == nullptr) || !is_open(state, h, kicks)) {
             state.exchanges[kept++] = exchange;
         } else if (exchange.in_run) {
             report(exchange, *events);
