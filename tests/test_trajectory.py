@@ -225,7 +225,8 @@ def test_a_file_laid_out_by_the_gsd_package(tmp_path, n_fields):
             mode = "r+" if frame.step else "w"
             with gsd.fl.open(str(path), mode, "avmcore", "hoomd", [1, 4]) as theirs:
                 for name in ours.find_matching_chunk_names(""):
-                    if "late" not in name or frame.step >= 2:
+                    is_filler = "late" in name and frame.step < 2
+                    if ours.chunk_exists(frame.step, name) and not is_filler:
                         theirs.write_chunk(name, ours.read_chunk(frame.step, name))
                 theirs.end_frame()
             ends.append(path.stat().st_size)
