@@ -10,7 +10,7 @@ endfunction()
 
 add_library(avmcore STATIC
   src/boundary/fronts.cpp
-  src/boundary/latches.cpp
+  src/boundary/hysteresis.cpp
   src/boundary/surgery.cpp
   src/boundary/topology.cpp
   src/boundary/upkeep.cpp
@@ -38,21 +38,21 @@ add_library(avmcore STATIC
   src/forces/vertex_model.cpp
   src/forces/wall.cpp
   src/kernels/dispatch.cpp
-  src/mesh/box.cpp
   src/mesh/editor.cpp
   src/mesh/exchanges.cpp
   src/mesh/geometry.cpp
   src/mesh/mesh.cpp
+  src/mesh/pair_list.cpp
   src/mesh/seeding.cpp
   src/mesh/sorting.cpp
   src/mesh/state.cpp
   src/mesh/triangle_pass.cpp
+  src/parameters/cell_values.cpp
   src/population/fates.cpp
   src/population/rules.cpp
   src/support/barrier.cpp
-  src/support/cell_values.cpp
+  src/support/box.cpp
   src/support/outline.cpp
-  src/support/pair_list.cpp
   src/support/point_grid.cpp
   src/support/team.cpp
   src/tissue/placement.cpp

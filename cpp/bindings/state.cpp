@@ -38,7 +38,7 @@ template <class T>
 constexpr bool is_column<std::vector<T>> = std::is_arithmetic_v<T> || std::is_same_v<T, Vec2>;
 
 using LineRow = std::tuple<Index, bool, bool>;
-using LatchRow = std::tuple<Id, Id, double, double, bool>;
+using ChangeRow = std::tuple<Id, Id, double, double, bool>;
 
 py::dict state_of(const Tissue& tissue) {
     const TissueState& state = tissue.state();
@@ -55,9 +55,9 @@ py::dict state_of(const Tissue& tissue) {
         lines.append(LineRow(line.first, line.fixed, line.reversed));
     }
     py::list latches;
-    for (const Latch& latch : state.latches) {
-        latches.append(LatchRow(latch.first, latch.second, latch.extreme, latch.size,
-                                latch.after == Latch::After::parting));
+    for (const RecentChange& change : state.latches) {
+        latches.append(ChangeRow(change.first, change.second, change.extreme, change.size,
+                                 change.after == RecentChange::After::parting));
     }
     std::vector<Id> exchanges;
     for (const auto& [lost, gained, in_run] : state.exchanges) {
@@ -92,9 +92,10 @@ Tissue restore(const py::dict& stored) {
         state.lines.push_back({first, fixed, reversed});
     }
     for (const auto& [first, second, extreme, size, parted] :
-         stored["latches"].cast<std::vector<LatchRow>>()) {
+         stored["latches"].cast<std::vector<ChangeRow>>()) {
         state.latches.push_back(
-            {first, second, extreme, size, parted ? Latch::After::parting : Latch::After::fusion});
+            {first, second, extreme, size,
+             parted ? RecentChange::After::parting : RecentChange::After::fusion});
     }
     const std::vector<Id> row = to_vector(stored["exchanges"].cast<Input<Id>>());
     for (std::size_t i = 0; i + 5 <= row.size(); i += 5) {

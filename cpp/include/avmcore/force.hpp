@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -7,6 +8,9 @@
 #include "avmcore/state.hpp"
 
 namespace avmcore {
+
+/// A stress, as (xx, xy, yx, yy). Tension is positive.
+using Tensor = std::array<double, 4>;
 
 /// A central force between two points, as a part of the stress.
 struct Bond {

@@ -4,11 +4,9 @@
 #include <cstdint>
 #include <vector>
 
-namespace avmcore {
+#include "avmcore/index.hpp"
 
-/// A position in the flat arrays: a point's slot, a triangle or a half-edge.
-using Index = std::int32_t;
-inline constexpr Index none = -1;
+namespace avmcore {
 
 /// The connectivity of a triangulation; it knows nothing of positions.
 ///

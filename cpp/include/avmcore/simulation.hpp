@@ -32,9 +32,6 @@ struct Dynamics {
     Topology topology = Topology::dynamic;
 };
 
-/// A stress, as (xx, xy, yx, yy). Tension is positive.
-using Tensor = std::array<double, 4>;
-
 /// Where `Simulation::minimize` got to.
 struct Minimum {
     bool converged = false;
@@ -138,7 +135,7 @@ private:
     void prepare();
     /// The tissue's state, told of the walls, for changing it.
     TissueState& edit();
-    void serve_writers();
+    void call_due_writers();
 
     [[nodiscard]] bool has_reached(const Goal& goal, std::int64_t steps_done) const;
     void run_steps(const Goal& goal);
@@ -164,7 +161,7 @@ private:
     std::uint64_t seed_;
     Clock clock_;
     std::int64_t known_revision_ = -1;  ///< of the tissue, as the last run left it
-    std::int64_t served_step_ = -1;
+    std::int64_t written_step_ = -1;
     bool running_ = false;
     bool stopping_ = false;
 };

@@ -14,9 +14,6 @@
 
 namespace avmcore {
 
-/// Cells count up from 0 and ghosts down from -1. An id is never reused.
-using Id = std::int64_t;
-
 /// The type code of ghosts, named "boundary".
 inline constexpr std::int32_t ghost_type = 0;
 
@@ -87,7 +84,7 @@ struct Line {
 };
 
 /// Two cells that have lately fused or parted, which must not be undone at once.
-struct Latch {
+struct RecentChange {
     enum class After : std::uint8_t { fusion, parting };
     Id first, second;
     double extreme;  ///< their least distance since a fusion, or their greatest since a parting
@@ -95,6 +92,8 @@ struct Latch {
     After after;
     Vec2 middle = {};  ///< between the two, when they were last looked at
 };
+
+using Latch = RecentChange;  ///< its name in version 0.1
 
 /// An exchange of neighbours whose new junction has not yet been seen to open.
 struct Exchange {
@@ -115,7 +114,7 @@ struct TissueState {
     Mesh mesh;
     Box box;
     std::vector<Line> lines;
-    std::vector<Latch> latches;
+    std::vector<RecentChange> latches;
     std::vector<Exchange> exchanges;
     std::vector<std::string> type_names{"boundary"};  ///< by type code
 

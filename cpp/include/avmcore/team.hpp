@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "avmcore/mesh.hpp"
+#include "avmcore/index.hpp"
 #include "avmcore/profile.hpp"
 
 namespace avmcore {

@@ -7,7 +7,7 @@
 
 #include "avmcore/state.hpp"
 #include "mesh/line_walk.hpp"
-#include "support/pair_list.hpp"
+#include "mesh/pair_list.hpp"
 
 namespace avmcore {
 

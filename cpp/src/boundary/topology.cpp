@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "boundary/latches.hpp"
+#include "boundary/hysteresis.hpp"
 #include "boundary/surgery.hpp"
 #include "boundary/upkeep.hpp"
 #include "mesh/geometry.hpp"
@@ -52,9 +52,9 @@ Id id_or_none(const TissueState& state, Index slot) {
 }
 
 /// Each `try_` method makes at most one change, and says whether it did.
-class Surgeon {
+class TopologyChanges {
 public:
-    Surgeon(TissueState& state, Fronts& fronts, Events& events)
+    TopologyChanges(TissueState& state, Fronts& fronts, Events& events)
         : state_(state), fronts_(fronts), events_(events) {}
 
     void run() {
@@ -63,7 +63,7 @@ public:
             for (const Index h : necks()) {
                 places.push_back(middle_of(h));
             }
-            update_latches(state_, places);
+            follow_recent_changes(state_, places);
         }
         for (Index changes = 0; changes < state_.points.size(); ++changes) {
             if (!try_parting() && !try_closing() && !try_crease() && !try_fusing()) {
@@ -124,7 +124,8 @@ private:
         const bool all_but_touching =
             state_.points.is_cell(left) && state_.points.is_cell(right) &&
             junction_length(state_, neck) < parting_gap * cell_size_at(state_, left, right);
-        return !all_but_touching && !is_latched(state_, middle_of(neck), Latch::After::fusion);
+        return !all_but_touching &&
+               !has_just_changed(state_, middle_of(neck), RecentChange::After::fusion);
     }
 
     bool try_parting() {
@@ -137,7 +138,7 @@ private:
         const Index left = cell_beyond(state_, *neck);
         const Index right = cell_beyond(state_, state_.mesh.twins[*neck]);
         if (left != none && right != none) {
-            add_latch(state_, left, right, Latch::After::parting);
+            remember_change(state_, left, right, RecentChange::After::parting);
         }
         events_.add(EventKind::parting,
                     {id_or_none(state_, left), id_or_none(state_, right), -1, -1});
@@ -272,8 +273,8 @@ private:
         // off.
         const bool pressed = edge.distance({}) < 1.5 * contact_gap * state_.cell_size;
         if (!nearest || (least > fusing_distance && !pressed) ||
-            is_latched(state_, midpoint(state_, (*nearest)[0], (*nearest)[1]),
-                       Latch::After::parting)) {
+            has_just_changed(state_, midpoint(state_, (*nearest)[0], (*nearest)[1]),
+                             RecentChange::After::parting)) {
             return std::nullopt;
         }
         return nearest;
@@ -309,7 +310,7 @@ private:
             return false;
         }
         events_.add(EventKind::fusion, {state_.points.id[a], state_.points.id[b], -1, -1});
-        add_latch(state_, a, b, Latch::After::fusion);
+        remember_change(state_, a, b, RecentChange::After::fusion);
         const std::size_t n_lines = state_.lines.size();
         for (const auto& [p, q] : {std::pair(approach.from, end), std::pair(approach.to, start)}) {
             const auto [inner, outer] =
@@ -352,7 +353,7 @@ void change_topology(TissueState& state, Fronts& fronts, Events& events) {
                     [](const Line& line) { return line.fixed; })) {
         return;
     }
-    const auto run = [&] { Surgeon(state, fronts, events).run(); };
+    const auto run = [&] { TopologyChanges(state, fronts, events).run(); };
     if (edits_may_fail(state, 4)) {
         all_or_nothing(state, &events, run);
     } else {

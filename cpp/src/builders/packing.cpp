@@ -1,8 +1,8 @@
 #include "builders/packing.hpp"
 
+#include "mesh/pair_list.hpp"
 #include "mesh/sorting.hpp"
 #include "support/checks.hpp"
-#include "support/pair_list.hpp"
 #include "support/random.hpp"
 
 namespace avmcore {

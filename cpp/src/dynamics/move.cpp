@@ -11,9 +11,9 @@
 namespace avmcore {
 namespace {
 
-void mend(TissueState& state, const Survey& survey, Upkeep upkeep, Events* events) {
+void mend(TissueState& state, const MeshCheck& found, Upkeep upkeep, Events* events) {
     Editor editor(state, events);
-    for (const Index h : survey.suspects) {
+    for (const Index h : found.suspects) {
         editor.inspect(h);
     }
     editor.follow_move();
@@ -117,11 +117,11 @@ void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Eve
     }
     const Box start_box = std::exchange(state.box, box);
     state.points.position.swap(state.points.destination);
-    const Survey survey = measure(state);
+    const MeshCheck found = measure(state);
     state.team.lap(Phase::geometry);
     // In a tight box a flip may fail, and only the slow way can undo that.
-    if (!survey.inverted && !state.box_is_tight && lines_are_safe) {
-        mend(state, survey, upkeep, events);
+    if (!found.inverted && !state.box_is_tight && lines_are_safe) {
+        mend(state, found, upkeep, events);
         state.note_deformation(start_box);
         return;
     }
@@ -130,7 +130,7 @@ void move_points(TissueState& state, Box box, Fronts& fronts, Upkeep upkeep, Eve
     measure(state);
     all_or_nothing(state, events, [&] { move_in_pieces(state, box, upkeep, events); });
     state.note_deformation(start_box);
-    if (survey.inverted && events != nullptr) {
+    if (found.inverted && events != nullptr) {
         events->count(EventKind::repaired);
     }
 }

@@ -61,8 +61,8 @@ void Simulation::run(const Goal& goal) {
     if (goal.steps < 0) {
         reject("steps must not be negative, but is ", goal.steps);
     }
-    for (const Time& turn : goal.turns) {
-        check(turn);
+    for (const Time& period : goal.turns) {
+        check(period);
     }
     running_ = true;
     stopping_ = false;
@@ -78,7 +78,7 @@ void Simulation::run(const Goal& goal) {
 bool Simulation::has_reached(const Goal& goal, std::int64_t steps_done) const {
     return stopping_ || steps_done == goal.steps || (goal.until && steps_until(*goal.until) == 0) ||
            (steps_done > 0 && std::any_of(goal.turns.begin(), goal.turns.end(),
-                                          [&](Time turn) { return is_due(turn); }));
+                                          [&](Time period) { return is_due(period); }));
 }
 
 void Simulation::run_steps(const Goal& goal) {
@@ -87,7 +87,7 @@ void Simulation::run_steps(const Goal& goal) {
     const int allowed = threads_ ? *threads_ : available_threads();
     prepare();
     check_obstacles(dynamics_.forces, tissue_->state());
-    serve_writers();
+    call_due_writers();
     for (std::int64_t done = 0; !has_reached(goal, done); ++done) {
         if (tissue_->revision() != known_revision_) {
             clock_ = clock();
@@ -113,13 +113,13 @@ void Simulation::run_steps(const Goal& goal) {
         if (!threads_) {
             tuner_->record(seconds_since(start), state.points.size());
         }
-        serve_writers();
+        call_due_writers();
     }
 }
 
-void Simulation::serve_writers() {
+void Simulation::call_due_writers() {
     const auto is_now = [&](const Callback& writer) { return is_due(writer.every); };
-    if (std::exchange(served_step_, clock_.step) == clock_.step ||
+    if (std::exchange(written_step_, clock_.step) == clock_.step ||
         std::none_of(writers_->begin(), writers_->end(), is_now)) {
         return;
     }
@@ -203,9 +203,9 @@ void Simulation::apply_population(TissueState& state) {
     for (const auto& rule : dynamics_.population) {
         const Every every = rule->every();
         const auto* steps = std::get_if<std::int64_t>(&every);
-        if (const double turns = clock_.turns(every); turns > 0.0) {
+        if (const double periods = clock_.turns(every); periods > 0.0) {
             double elapsed = steps != nullptr ? static_cast<double>(*steps) * clock_.dt
-                                              : turns * std::get<Time>(every).duration;
+                                              : periods * std::get<Time>(every).duration;
             if (steps != nullptr && *steps > 1 && !dynamics_.integrator.dt) {
                 const auto last = clock_.checked_at.find(*steps);
                 elapsed = last != clock_.checked_at.end() ? time() - last->second : elapsed;
@@ -215,7 +215,7 @@ void Simulation::apply_population(TissueState& state) {
         }
         seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
     }
-    // A rule that was away at its turn does not make up for it later.
+    // A rule that was absent when it was due does not make up for it later.
     for (auto last = clock_.checked_at.begin(); last != clock_.checked_at.end();) {
         last = clock_.step % last->first == 0 ? clock_.checked_at.erase(last) : std::next(last);
     }

@@ -47,7 +47,7 @@ double inner_product(const std::vector<Vec2>& a, const std::vector<Vec2>& b) {
 
 /// Whether a point has a say in the step. The energy is singular where two points meet, and steps
 /// that followed such a pair would shrink without end. Sub-steps look after it, as with a fixed dt.
-bool sets_the_pace(const TissueState& state, Index slot) {
+bool limits_the_step(const TissueState& state, Index slot) {
     constexpr double too_close = 0.15;  // cell sizes
     double least2 = state.cell_size * state.cell_size;
     state.mesh.for_each_corner(slot, [&](Index h) {
@@ -74,7 +74,7 @@ double relaxation_rate(const TissueState& state, TissueState& probe, Stepper& st
     std::vector<double> weight(n);  // the root of the mobility, which makes the matrix symmetric
     std::vector<Vec2> next(n);
     state.team.for_each(n, [&](Index i) {
-        const bool moves = sets_the_pace(state, i);
+        const bool moves = limits_the_step(state, i);
         weight[i] = moves ? 1.0 / std::sqrt(value_at(friction, state, i)) : 0.0;
         next[i] = moves ? random_direction(state, i) : Vec2{};
     });
@@ -176,7 +176,7 @@ double step_for_speed(const TissueState& state, const Stepper& stepper,
             for (Index i = span.begin; i < span.end; ++i) {
                 const double gamma = value_at(friction, state, i);
                 const double speed2 = norm2(forces[i]) / (gamma * gamma);
-                most = speed2 > most && sets_the_pace(state, i) ? speed2 : most;
+                most = speed2 > most && limits_the_step(state, i) ? speed2 : most;
             }
             list.push_back(most);
         });

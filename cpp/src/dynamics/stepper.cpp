@@ -80,17 +80,17 @@ void Stepper::prepare(const TissueState& state, double dt) {
     }
 }
 
-void Stepper::sum_forces(const TissueState& state, double time, Drive& drive) const {
-    drive.force.resize(state.points.size());
+void Stepper::sum_forces(const TissueState& state, double time, Derivatives& derivatives) const {
+    derivatives.force.resize(state.points.size());
     state.team.for_each(state.points.size(),
-                        [force = drive.force.data()](Index i) { force[i] = {}; });
+                        [force = derivatives.force.data()](Index i) { force[i] = {}; });
     for (const auto& force : dynamics_.forces) {
-        force->add_forces(state, time, drive.force);
+        force->add_forces(state, time, derivatives.force);
     }
     state.team.lap(Phase::forces);
 }
 
-void Stepper::sum_torques(const TissueState& state, Drive& drive) {
+void Stepper::sum_torques(const TissueState& state, Derivatives& derivatives) {
     if (dynamics_.alignment.empty()) {
         return;
     }
@@ -98,36 +98,37 @@ void Stepper::sum_torques(const TissueState& state, Drive& drive) {
     const kernels::Values friction = friction_.view(state);
     headings_.direction.resize(points.size());
     headings_.velocity.resize(points.size());
-    drive.torque.resize(points.size());
+    derivatives.torque.resize(points.size());
     state.team.share(points.size(), [&](Span span) {
         for (Index i = span.begin; i < span.end; ++i) {
             headings_.direction[i] = {};
-            headings_.velocity[i] =
-                points.pinned[i] != 0 ? Vec2{} : drive.force[i] / value_at(friction, state, i);
-            drive.torque[i] = 0.0;
+            headings_.velocity[i] = points.pinned[i] != 0
+                                        ? Vec2{}
+                                        : derivatives.force[i] / value_at(friction, state, i);
+            derivatives.torque[i] = 0.0;
         }
         kernels::table().add_along_polarity(span, points.type.data(), points.polarity.data(), {1.0},
                                             headings_.direction.data());
     });
     for (const auto& alignment : dynamics_.alignment) {
-        alignment->add_torques(state, headings_, drive.torque);
+        alignment->add_torques(state, headings_, derivatives.torque);
     }
     state.team.lap(Phase::forces);
 }
 
 const std::vector<Vec2>& Stepper::forces(const TissueState& state, double time) {
-    sum_forces(state, time, drive_);
-    return drive_.force;
+    sum_forces(state, time, derivatives_);
+    return derivatives_.force;
 }
 
 const std::vector<double>& Stepper::torques(const TissueState& state, double time) {
-    sum_forces(state, time, drive_);
+    sum_forces(state, time, derivatives_);
     return torques_under_last_forces(state);
 }
 
 const std::vector<double>& Stepper::torques_under_last_forces(const TissueState& state) {
-    sum_torques(state, drive_);
-    return drive_.torque;
+    sum_torques(state, derivatives_);
+    return derivatives_.torque;
 }
 
 Stepper::Coefficients Stepper::coefficients(const TissueState& state) const {
@@ -148,14 +149,14 @@ bool Stepper::advance(TissueState& state, double time, double dt, const Stream& 
     return true;
 }
 
-Stepper::Pace Stepper::pace(const TissueState& state) const {
+Stepper::Speeds Stepper::speeds(const TissueState& state) const {
     const Points& points = state.points;
     const kernels::Values friction = friction_.view(state);
-    Pace found;
+    Speeds found;
     for (Index i = 0; i < points.size(); ++i) {
         const Vec2 velocity =
-            points.pinned[i] != 0 ? Vec2{} : drive_.force[i] / value_at(friction, state, i);
-        if (!std::isfinite(norm2(velocity) + norm2(drive_.force[i]))) {
+            points.pinned[i] != 0 ? Vec2{} : derivatives_.force[i] / value_at(friction, state, i);
+        if (!std::isfinite(norm2(velocity) + norm2(derivatives_.force[i]))) {
             throw SimulationError(message("the run blew up: the force on ", state.describe(i),
                                           " is not finite. Check the parameters"));
         }
@@ -177,8 +178,8 @@ void Stepper::substep(TissueState& state, double time, double dt, Stream noise, 
     double length = 0.5 * dt;
     bool moved = false;
     for (int count = 0; count < most_substeps; ++count) {
-        sum_forces(state, time + (dt - left), drive_);
-        const Pace now = pace(state);
+        sum_forces(state, time + (dt - left), derivatives_);
+        const Speeds now = speeds(state);
         if (moved) {
             const double error = 0.5 * length * now.change / state.cell_size;
             length *= std::clamp(std::sqrt(substep_error / error), 0.2, 10.0);
@@ -198,8 +199,8 @@ void Stepper::substep(TissueState& state, double time, double dt, Stream noise, 
         length *= moved ? 1.0 : 0.25;
     }
     if (cause.empty()) {
-        sum_forces(state, time, drive_);
-        cause = state.describe(pace(state).fastest) + " moves or turns too fast";
+        sum_forces(state, time, derivatives_);
+        cause = state.describe(speeds(state).fastest) + " moves or turns too fast";
     }
     throw SimulationError(message("the run blew up: ", cause, ", even in ", most_substeps,
                                   " sub-steps. Use a smaller dt than ", dt,
@@ -210,47 +211,48 @@ void Stepper::substep(TissueState& state, double time, double dt, Stream noise, 
 
 bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise,
                        Events& events) {
-    sum_torques(state, drive_);
+    sum_torques(state, derivatives_);
     if (dynamics_.integrator.scheme == Scheme::heun) {
         // The trial step keeps its ghosts, so its slots are those of the real one. Both see the
         // same noise.
         trial_ = state;
-        trial_drive_ = drive_;
-        if (!apply(trial_, trial_drive_, dt, noise, nullptr)) {
+        trial_derivatives_ = derivatives_;
+        if (!apply(trial_, trial_derivatives_, dt, noise, nullptr)) {
             return false;
         }
-        sum_forces(trial_, time + dt, trial_drive_);
-        sum_torques(trial_, trial_drive_);
-        for (std::size_t i = 0; i < drive_.force.size(); ++i) {
-            drive_.force[i] = 0.5 * (drive_.force[i] + trial_drive_.force[i]);
+        sum_forces(trial_, time + dt, trial_derivatives_);
+        sum_torques(trial_, trial_derivatives_);
+        for (std::size_t i = 0; i < derivatives_.force.size(); ++i) {
+            derivatives_.force[i] = 0.5 * (derivatives_.force[i] + trial_derivatives_.force[i]);
         }
-        for (std::size_t i = 0; i < drive_.torque.size(); ++i) {
-            drive_.torque[i] = 0.5 * (drive_.torque[i] + trial_drive_.torque[i]);
+        for (std::size_t i = 0; i < derivatives_.torque.size(); ++i) {
+            derivatives_.torque[i] = 0.5 * (derivatives_.torque[i] + trial_derivatives_.torque[i]);
         }
     }
-    return apply(state, drive_, dt, noise, &events);
+    return apply(state, derivatives_, dt, noise, &events);
 }
 
-bool Stepper::apply(TissueState& state, Drive& drive, double dt, const Stream& noise,
+bool Stepper::apply(TissueState& state, Derivatives& derivatives, double dt, const Stream& noise,
                     Events* events) {
     Points& points = state.points;
     next_polarity_.resize(points.size());
-    const kernels::MotionInput input{points.type.data(),
-                                     points.pinned.data(),
-                                     points.id.data(),
-                                     points.position.data(),
-                                     points.polarity.data(),
-                                     drive.force.data(),
-                                     drive.torque.empty() ? nullptr : drive.torque.data(),
-                                     friction_.view(state),
-                                     rotational_friction_.view(state),
-                                     diffusion_.view(state),
-                                     rotational_diffusion_.view(state),
-                                     !diffusion_.is_zero(),
-                                     !rotational_diffusion_.is_zero(),
-                                     dt,
-                                     noise};
-    std::vector<Vec2>& velocity = drive.force;
+    const kernels::MotionInput input{
+        points.type.data(),
+        points.pinned.data(),
+        points.id.data(),
+        points.position.data(),
+        points.polarity.data(),
+        derivatives.force.data(),
+        derivatives.torque.empty() ? nullptr : derivatives.torque.data(),
+        friction_.view(state),
+        rotational_friction_.view(state),
+        diffusion_.view(state),
+        rotational_diffusion_.view(state),
+        !diffusion_.is_zero(),
+        !rotational_diffusion_.is_zero(),
+        dt,
+        noise};
+    std::vector<Vec2>& velocity = derivatives.force;
     const kernels::MotionOutput output{points.destination.data(), velocity.data(),
                                        next_polarity_.data()};
     std::atomic<bool> sound = true;

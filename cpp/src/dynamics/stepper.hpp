@@ -4,7 +4,7 @@
 
 #include "avmcore/simulation.hpp"
 #include "boundary/fronts.hpp"
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 namespace avmcore {
 
@@ -37,36 +37,38 @@ public:
 
 private:
     /// Forces and torques at one configuration.
-    struct Drive {
+    struct Derivatives {
         std::vector<Vec2> force;
         std::vector<double> torque;
     };
 
-    void sum_forces(const TissueState& state, double time, Drive& drive) const;
-    void sum_torques(const TissueState& state, Drive& drive);
-    /// One step of the scheme, from the forces in `drive_`. Returns false if a point would drift
-    /// too far; then, or if it throws, nothing has changed.
+    void sum_forces(const TissueState& state, double time, Derivatives& derivatives) const;
+    void sum_torques(const TissueState& state, Derivatives& derivatives);
+    /// One step of the scheme, from the forces in `derivatives_`. Returns false if a point would
+    /// drift too far; then, or if it throws, nothing has changed.
     bool try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events);
-    /// The same for an Euler step with `drive`, whose forces are used up. A trial has no `events`.
-    bool apply(TissueState& state, Drive& drive, double dt, const Stream& noise, Events* events);
+    /// The same for an Euler step with `derivatives`, whose forces are used up. A trial has no
+    /// `events`.
+    bool apply(TissueState& state, Derivatives& derivatives, double dt, const Stream& noise,
+               Events* events);
     void substep(TissueState& state, double time, double dt, Stream noise, Events& events);
 
-    /// The fastest point under the forces in `drive_`, and how its velocity or any other has
+    /// The fastest point under the forces in `derivatives_`, and how its velocity or any other has
     /// changed.
-    struct Pace {
+    struct Speeds {
         Index fastest = 0;
         double speed = 0.0;
         double change = 0.0;
     };
-    [[nodiscard]] Pace pace(const TissueState& state) const;
+    [[nodiscard]] Speeds speeds(const TissueState& state) const;
 
     Dynamics dynamics_;
     CellValues friction_;
     CellValues rotational_friction_;
     CellValues diffusion_;
     CellValues rotational_diffusion_;
-    Drive drive_;
-    Drive trial_drive_;
+    Derivatives derivatives_;
+    Derivatives trial_derivatives_;
     TissueState trial_;
     Headings headings_;
     Fronts fronts_;

@@ -1,7 +1,7 @@
 #include "avmcore/alignment.hpp"
 
 #include "mesh/geometry.hpp"
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 namespace avmcore {
 namespace {

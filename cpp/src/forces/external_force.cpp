@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "avmcore/forces.hpp"
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 namespace avmcore {
 namespace {

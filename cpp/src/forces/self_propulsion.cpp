@@ -1,5 +1,5 @@
 #include "avmcore/forces.hpp"
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 namespace avmcore {
 namespace {

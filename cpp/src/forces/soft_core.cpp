@@ -3,8 +3,8 @@
 
 #include "avmcore/forces.hpp"
 #include "forces/phase_in.hpp"
-#include "support/pair_list.hpp"
-#include "support/pair_values.hpp"
+#include "mesh/pair_list.hpp"
+#include "parameters/pair_values.hpp"
 
 namespace avmcore {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "avmcore/simulation.hpp"
+#include "avmcore/force.hpp"
 
 namespace avmcore {
 

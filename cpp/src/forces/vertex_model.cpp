@@ -3,8 +3,8 @@
 #include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/triangle_pass.hpp"
-#include "support/cell_values.hpp"
-#include "support/pair_values.hpp"
+#include "parameters/cell_values.hpp"
+#include "parameters/pair_values.hpp"
 
 namespace avmcore {
 namespace {

@@ -33,9 +33,9 @@ public:
                     std::vector<Vec2>& forces) override {
         tissue.team.for_each(tissue.points.size(),
                              [&](Index i) { forces[i] += stiffness_ * way_out(tissue, i); });
-        for_each_jab(tissue, [&](const Jab& jab) {
-            forces[jab.from] += (stiffness_ * (1.0 - jab.share)) * jab.way_out;
-            forces[jab.to] += (stiffness_ * jab.share) * jab.way_out;
+        for_each_corner_contact(tissue, [&](const CornerContact& contact) {
+            forces[contact.from] += (stiffness_ * (1.0 - contact.share)) * contact.way_out;
+            forces[contact.to] += (stiffness_ * contact.share) * contact.way_out;
         });
     }
 
@@ -44,7 +44,8 @@ public:
         for (Index i = 0; i < tissue.points.size(); ++i) {
             sum += norm2(way_out(tissue, i));
         }
-        for_each_jab(tissue, [&](const Jab& jab) { sum += norm2(jab.way_out); });
+        for_each_corner_contact(
+            tissue, [&](const CornerContact& contact) { sum += norm2(contact.way_out); });
         return 0.5 * stiffness_ * sum;
     }
 
@@ -54,7 +55,7 @@ public:
 
 private:
     /// A sharp corner of the wall that has gone through an open line, between two ghosts.
-    struct Jab {
+    struct CornerContact {
         Index from = none, to = none;
         double share = 0.0;  ///< of the way along the edge, where it is nearest
         Vec2 way_out;        ///< from there to the corner
@@ -62,12 +63,12 @@ private:
     };
 
     template <class Visit>
-    void for_each_jab(const TissueState& tissue, Visit visit) {
+    void for_each_corner_contact(const TissueState& tissue, Visit visit) {
         const double reach = 0.5 * tissue.cell_size;
         for (const Barrier::Tips& tips : barrier_->tips()) {
             const Vec2 middle = tips.bounds.centre();
             const Vec2 half = 0.5 * tips.bounds.size() + Vec2{reach, reach};
-            std::vector<Jab> nearest(tips.places.size());
+            std::vector<CornerContact> nearest(tips.places.size());
             walk_(tissue, [&](Index before, Index ghost, Index after, Index) {
                 const Vec2 offset = tissue.box.delta(middle, tissue.points.position[ghost]);
                 const Vec2 along = tissue.delta(ghost, after);
@@ -90,9 +91,9 @@ private:
                     }
                 }
             });
-            for (const Jab& jab : nearest) {
-                if (jab.is_through) {
-                    visit(jab);
+            for (const CornerContact& contact : nearest) {
+                if (contact.is_through) {
+                    visit(contact);
                 }
             }
         }

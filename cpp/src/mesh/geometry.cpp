@@ -70,33 +70,33 @@ Vec2 long_axis(const TissueState& state, Index cell) {
     return axis / norm(axis);
 }
 
-Survey measure(TissueState& state) {
+MeshCheck measure(TissueState& state) {
     Shape* shape = state.points.shape.data();
     // Left uninitialised: only the few entries in use are ever touched.
     const std::unique_ptr<Index[]> suspects(new Index[state.mesh.n_triangles()]);
-    std::vector<kernels::Measurement> found(state.team.size());
+    std::vector<kernels::Measurement> by_member(state.team.size());
     pass_over_triangles(
         state, [&](Span points) { std::fill(shape + points.begin, shape + points.end, Shape{}); },
         [&](int member, const kernels::MeshView& mesh) {
             const auto result =
                 kernels::table().measure(mesh, shape, suspects.get() + mesh.triangles.begin);
             if (mesh.twins != nullptr) {
-                found[member] = result;
+                by_member[member] = result;
             }
         });
 
-    Survey survey;
+    MeshCheck found;
     state.box_is_tight = false;
     for (int member = 0; member < state.team.size(); ++member) {
         const Index* first =
             suspects.get() + state.team.span(member, state.mesh.n_triangles()).begin;
-        survey.suspects.insert(survey.suspects.end(), first, first + found[member].n_suspects);
-        survey.inverted = survey.inverted || found[member].inverted;
-        state.box_is_tight = state.box_is_tight || found[member].tight;
+        found.suspects.insert(found.suspects.end(), first, first + by_member[member].n_suspects);
+        found.inverted = found.inverted || by_member[member].inverted;
+        state.box_is_tight = state.box_is_tight || by_member[member].tight;
     }
     // The order of the flips must depend on neither the vector width nor the threads.
-    std::sort(survey.suspects.begin(), survey.suspects.end());
-    return survey;
+    std::sort(found.suspects.begin(), found.suspects.end());
+    return found;
 }
 
 bool covers_box_once(const TissueState& state) {

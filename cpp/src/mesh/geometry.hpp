@@ -48,13 +48,13 @@ bool has_junction(const TissueState& state, Index h);
 Vec2 long_axis(const TissueState& state, Index cell);
 
 /// What `measure` found.
-struct Survey {
+struct MeshCheck {
     std::vector<Index> suspects;  ///< edges that may need a flip or a ghost
     bool inverted = false;
 };
 
 /// Recomputes every cell's area and perimeter on the mesh as it is.
-Survey measure(TissueState& state);
+MeshCheck measure(TissueState& state);
 
 /// Whether upright triangles tile a periodic box once, not several times over. True in the open
 /// plane.

@@ -19,7 +19,7 @@ namespace {
 constexpr double coincidence = 1e-9;
 
 /// Words the refusals. It cannot ask the mesh for a ghost's number, as there is no mesh yet.
-struct Complaint {
+struct Refusals {
     const TissueState& state;
     const Loops& loops;
 
@@ -46,7 +46,7 @@ struct Complaint {
 };
 
 std::vector<Index> bounded_triangles(const TissueState& state, const Loops& loops) {
-    const Complaint complaint{state, loops};
+    const Refusals refuse{state, loops};
     std::vector<std::array<Index, 2>> edges;
     for (const std::vector<Index>& loop : loops) {
         for (std::size_t i = 0; i < loop.size(); ++i) {
@@ -55,15 +55,15 @@ std::vector<Index> bounded_triangles(const TissueState& state, const Loops& loop
     }
     const Triangles all = triangulate(state.points.position, edges);
     if (all.duplicate[0] != none) {
-        complaint.duplicate(all.duplicate[0], all.duplicate[1]);
+        refuse.duplicate(all.duplicate[0], all.duplicate[1]);
     }
     if (all.broken_constraint != none) {
         const Index start = edges[all.broken_constraint][0];
         Outline(loop_positions(state, loops), 0.0).reject_crossing("boundary");
         if (all.point_on_constraint != none) {
-            complaint.on_line(all.point_on_constraint, start);
+            refuse.on_line(all.point_on_constraint, start);
         }
-        reject("the boundary edge from ", complaint.name(start), " crosses another");
+        reject("the boundary edge from ", refuse.name(start), " crosses another");
     }
     if (all.corners.empty()) {
         reject("the boundary encloses no area: all points lie on one straight line");
@@ -111,7 +111,7 @@ std::vector<Index> periodic_triangles(const TissueState& state, Vec2 margin) {
     }
     const Triangles all = triangulate(sites);
     if (all.duplicate[0] != none) {
-        Complaint{state, {}}.duplicate(cell_of[all.duplicate[0]], cell_of[all.duplicate[1]]);
+        Refusals{state, {}}.duplicate(cell_of[all.duplicate[0]], cell_of[all.duplicate[1]]);
     }
     std::vector<Index> corners;
     for (auto site = all.corners.begin(); site != all.corners.end(); site += 3) {
@@ -144,14 +144,14 @@ bool is_grazed(const TissueState& state, Index h) {
 }
 
 void reject_degenerate(const TissueState& state, const Loops& loops) {
-    const Complaint complaint{state, loops};
+    const Refusals refuse{state, loops};
     const Mesh& mesh = state.mesh;
     for (Index h = 0; h < mesh.n_half_edges(); ++h) {
         if (is_too_short(state, h)) {
-            complaint.duplicate(mesh.from(h), mesh.to(h));
+            refuse.duplicate(mesh.from(h), mesh.to(h));
         }
         if (is_grazed(state, h)) {
-            complaint.on_line(mesh.corners[h], mesh.from(h));
+            refuse.on_line(mesh.corners[h], mesh.from(h));
         }
     }
 }
@@ -161,7 +161,7 @@ void seed_bounded(TissueState& state, const Loops& loops) {
     reject_degenerate(state, loops);
     for (Index slot = 0; slot < state.points.size(); ++slot) {
         if (state.mesh.anchors[slot] == none) {
-            reject(Complaint{state, loops}.name(slot), " at ", state.points.position[slot],
+            reject(Refusals{state, loops}.name(slot), " at ", state.points.position[slot],
                    " lies outside the boundary, or in a hole; cells must be strictly inside");
         }
     }

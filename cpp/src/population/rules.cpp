@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "avmcore/population.hpp"
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 namespace avmcore {
 namespace {

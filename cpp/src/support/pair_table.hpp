@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "avmcore/state.hpp"
+#include "avmcore/index.hpp"
 
 namespace avmcore {
 

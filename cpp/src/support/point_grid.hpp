@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "avmcore/box.hpp"
-#include "avmcore/mesh.hpp"
+#include "avmcore/index.hpp"
 #include "support/bounds.hpp"
 
 namespace avmcore {

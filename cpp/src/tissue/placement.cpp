@@ -17,14 +17,14 @@ namespace {
 
 /// Mends the mesh by flips after points were moved, or builds it anew if they moved too far.
 TissueState remeshed(TissueState state) {
-    const Survey survey = measure(state);
-    if (survey.inverted || (state.box_is_tight && state.lines.empty()) || !covers_box_once(state) ||
+    const MeshCheck found = measure(state);
+    if (found.inverted || (state.box_is_tight && state.lines.empty()) || !covers_box_once(state) ||
         has_degenerate_triangle(state)) {
         seed_mesh(state, loops_of(state));
         return state;
     }
     Editor editor(state, nullptr);
-    for (const Index h : survey.suspects) {
+    for (const Index h : found.suspects) {
         editor.inspect(h);
     }
     editor.follow_move();

@@ -28,11 +28,11 @@ void check_counters(const TissueState& state) {
         std::set<std::string>(names.begin(), names.end()).size() != names.size()) {
         reject("the type names are not in order");
     }
-    for (const Latch& latch : state.latches) {
-        checked("a latch's distance", latch.extreme, Range::positive);
-        checked("a latch's size", latch.size, Range::positive);
-        if (latch.first < 0 || latch.second < 0) {
-            reject("a latch names no cell");
+    for (const RecentChange& change : state.latches) {
+        checked("the distance at a recent fusion or parting", change.extreme, Range::positive);
+        checked("the cell size at a recent fusion or parting", change.size, Range::positive);
+        if (change.first < 0 || change.second < 0) {
+            reject("a recent fusion or parting names no cell");
         }
     }
     for (const Exchange& exchange : state.exchanges) {

@@ -1,4 +1,4 @@
-#include "support/pair_list.hpp"
+#include "mesh/pair_list.hpp"
 
 #include <algorithm>
 

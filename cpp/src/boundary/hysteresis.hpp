@@ -1,7 +1,7 @@
 // Hysteresis for fusing and parting.
 //
 // Cells lose their junction at a shorter distance than that at which their lines touch, so distance
-// alone would make them flicker. Instead, a fresh change latches its surroundings until its two
+// alone would make them flicker. Instead, a fresh change protects its surroundings until its two
 // cells have either gone through with it or turned back.
 #pragma once
 
@@ -15,12 +15,12 @@ inline constexpr double fusing_distance = 2.6;
 /// The root of the area, averaged over two cells.
 double cell_size_at(const TissueState& state, Index a, Index b);
 
-void add_latch(TissueState& state, Index a, Index b, Latch::After after);
-/// Follows the cells, and drops the latches that have done their job. `necks` are the places of the
-/// necks without a junction; a fusion is through when none is left near it.
-void update_latches(TissueState& state, const std::vector<Vec2>& necks);
-/// Whether a place is near a latch of this kind.
-bool is_latched(const TissueState& state, Vec2 place, Latch::After after);
+void remember_change(TissueState& state, Index a, Index b, RecentChange::After after);
+/// Follows the cells, and forgets the changes that are through or undone. `necks` are the places of
+/// the necks without a junction; a fusion is through when none is left near it.
+void follow_recent_changes(TissueState& state, const std::vector<Vec2>& necks);
+/// Whether a place is near a recent change of this kind.
+bool has_just_changed(const TissueState& state, Vec2 place, RecentChange::After after);
 
 /// Halfway between two slots.
 Vec2 midpoint(const TissueState& state, Index a, Index b);

@@ -1,4 +1,4 @@
-#include "support/cell_values.hpp"
+#include "parameters/cell_values.hpp"
 
 #include <utility>
 
