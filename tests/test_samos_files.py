@@ -107,3 +107,12 @@ def test_mangled_files_give_a_valid_tissue_or_a_value_error(tmp_path, seed):
         except ValueError:
             refused += 1
     assert 20 < refused < 60
+
+
+def test_an_endless_line_is_refused_before_it_is_read(tmp_path):
+    (tmp_path / "a.boundary").write_text("#\n")
+    with (tmp_path / "a.input").open("w") as file:
+        file.write("keys: id x y\n" + "0 1.5 2.5\n" * 100)
+        file.truncate(1 << 30)
+    with pytest.raises(ValueError, match=r"a.input: line 102 is longer than"):
+        avm.read_samos(tmp_path / "a.input", tmp_path / "a.boundary")

@@ -48,11 +48,6 @@ def _encoding_of(path: Path) -> str:
     return "utf-8-sig"
 
 
-def count_lines(path: PathLike) -> int:
-    with Path(path).open("rb") as file:
-        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 22), b""))
-
-
 @contextmanager
 def replacing(path: Path, *, durably: bool = False) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is whole; `durably`, once it is on the disk."""

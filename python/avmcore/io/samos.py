@@ -6,7 +6,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._inputs import Floats
 from ..tissue import Tissue
-from .files import PathLike, count_lines, open_text
+from .files import PathLike, open_text
+from .table import bounded_lines, has_more_lines
 
 # The columns of a file without a header.
 _PLAIN_COLUMNS = ["id", "type", "radius", "x", "y", "z", "vx", "vy", "vz", "nx", "ny", "nz"]
@@ -83,12 +84,19 @@ def read_layout(
     return particles, loops, is_ghost
 
 
+def _lines(file: TextIO, path: PathLike) -> Iterator[str]:
+    try:
+        yield from bounded_lines(file)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
 def _rows(path: PathLike) -> Iterator[tuple[int, list[str]]]:
     """The words of each line that has any, with its number. Spaces or commas part them."""
     with open_text(path) as file:
-        if count_lines(path) > 2 * _core.most_cells:
+        if has_more_lines(path, 2 * _core.most_cells):
             raise ValueError(f"{path} is too long for the limit of {_core.most_cells} cells")
-        for number, line in enumerate(file, start=1):
+        for number, line in enumerate(_lines(file, path), start=1):
             text = line.strip("\x1a").lower().replace("#", " # ").replace("keys:", "keys: ")
             if words := text.split():
                 if "," in text:

@@ -21,7 +21,7 @@ from .._inputs import Ints
 from ..forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
 from ..parameters import Every, Field, PerCell, per_cell
 from .export import in_space, polygon_blocks
-from .file_writer import FileWriter, Mark, append_at, numbered, rewind_to
+from .file_writer import FileWriter, Mark, append_at, numbered
 from .files import PathLike, replacing
 
 if TYPE_CHECKING:
@@ -159,12 +159,8 @@ class SamosDump(FileWriter):
     def _files(self) -> list[Path]:
         return self._frames() if self.multi else super()._files()
 
-    def _rewind(self, mark: Mark) -> Mark:
-        if not self.multi:
-            return rewind_to(self.path, mark)
-        for path in self._frames(after=mark.step):
-            path.unlink()
-        return mark
+    def _frame_file(self, mark: Mark) -> Path | None:
+        return self.path.with_stem(f"{self.path.stem}_{mark.step:010d}") if self.multi else None
 
     def _restore(self, sim: Simulation) -> None:
         mark = sim._outputs.marks.get(self.path)
