@@ -2,26 +2,6 @@
 
 from . import analysis, samos
 from ._core import SimulationError, available_threads, simd_level, simd_levels
-from .alignment import (
-    FieldAlignment,
-    NematicAlignment,
-    PolarAlignment,
-    ShapeAlignment,
-    VelocityAlignment,
-)
-from .events import Event, Events
-from .forces import (
-    BoundaryBending,
-    BoundaryPull,
-    BoundaryTension,
-    ExternalForce,
-    PhaseIn,
-    SelfPropulsion,
-    SoftCore,
-    VertexModel,
-    Wall,
-)
-from .integrator import BoxStrain, Brownian
 from .io import (
     CheckpointWriter,
     LogWriter,
@@ -34,13 +14,33 @@ from .io import (
     read_samos,
     read_trajectory,
 )
-from .parameters import Field, Time
 from .plotting import animate, plot
-from .population import Death, Division, Growth
-from .simulation import Minimum, Simulation
+from .running.events import Event, Events
+from .running.simulation import Minimum, Simulation, Writer
+from .running.writers import Callback, Recorder
 from .sweeps import sweep
+from .terms.alignment import (
+    FieldAlignment,
+    NematicAlignment,
+    PolarAlignment,
+    ShapeAlignment,
+    VelocityAlignment,
+)
+from .terms.forces import (
+    BoundaryBending,
+    BoundaryPull,
+    BoundaryTension,
+    ExternalForce,
+    PhaseIn,
+    SelfPropulsion,
+    SoftCore,
+    VertexModel,
+    Wall,
+)
+from .terms.integrator import BoxStrain, Brownian
+from .terms.parameters import Field, Time
+from .terms.population import Death, Division, Growth
 from .tissue import Tissue
-from .writers import Callback, Recorder, Writer
 
 __version__ = "0.1.0"
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import avmcore as avm
 
-from . import _inputs
+from .base import inputs
 
 
 def grow_colony(cells: int, folder: Path, overwrite: bool) -> avm.Simulation:
     """Grows 37 cells to at least `cells`, with VTP files, a log and `colony.png` in `folder`."""
-    _inputs.integer("--cells", cells, least=1)
+    inputs.integer("--cells", cells, least=1)
 
     def stop_when_grown(sim: avm.Simulation) -> None:
         if sim.tissue.n_cells >= cells:

@@ -1,12 +1,12 @@
 """Measures of a tissue, and of frames: sequences of tissues such as a `Recorder` keeps."""
 
-from ._frames import Curve
 from .dynamics import (
     instability_time,
     mean_squared_displacement,
     relaxation_time,
     self_intermediate_scattering,
 )
+from .frames import Curve
 from .order import polar_order, rotational_order, velocity_correlation
 from .structure import boundary_length, mixing_index, neighbor_distribution, radial_profile
 

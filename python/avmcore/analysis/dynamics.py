@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _inputs
-from .._box import sides
-from .._inputs import Floats, Ints
+from ..base import inputs
+from ..base.inputs import Floats, Ints
 from ..tissue import Tissue
-from ._frames import Curve, Frames, checked_frames, times_of
+from ..tissue.box import sides
+from .frames import Curve, Frames, checked_frames, times_of
 from .structure import boundary_length
 
 _MOST_LAGS = 128
@@ -46,7 +46,7 @@ def self_intermediate_scattering(
     wave = (
         2 * math.pi / math.sqrt(frames[0].areas.mean() / math.pi)
         if q is None
-        else _inputs.number("q", q)
+        else inputs.number("q", q)
     )
     if not 0 < wave < math.inf:
         raise ValueError(f"q must be positive and finite, but is {q}")
@@ -69,7 +69,7 @@ def instability_time(frames: Frames, threshold: float = 0.05) -> float:
     frames = checked_frames(frames, least=2)
     if not frames[0].boundaries:
         raise ValueError("instability_time needs a tissue with a boundary")
-    if not _inputs.number("threshold", threshold) > 0:
+    if not inputs.number("threshold", threshold) > 0:
         raise ValueError(f"threshold must be positive, but is {threshold}")
     times, lengths = times_of(frames), np.asarray(boundary_length(frames))
     return _first_passage(times - times[0], lengths / lengths[0] - 1, threshold)

@@ -7,19 +7,11 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
-from .._inputs import Floats
+from ..base import inputs
+from ..base.inputs import Floats
 from ..tissue import Tissue
-from ._frames import (
-    Curve,
-    Frames,
-    bin_edges,
-    bin_means,
-    checked_frames,
-    for_each,
-    offsets_from,
-)
 from ._pairs import exact_pair_sums, quick_pair_sums
+from .frames import Curve, Frames, bin_edges, bin_means, checked_frames, for_each, offsets_from
 
 Of = Literal["velocity", "polarity"]
 
@@ -32,7 +24,7 @@ def _unit(vectors: Floats) -> Floats:
 
 
 def _directions(tissue: Tissue, of: Of) -> Floats:
-    if _inputs.choice("of", of, {"velocity": True, "polarity": False}):
+    if inputs.choice("of", of, {"velocity": True, "polarity": False}):
         return _unit(tissue.velocities)
     return np.column_stack([np.cos(tissue.polarity), np.sin(tissue.polarity)])
 

@@ -7,10 +7,10 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
-from .._inputs import Floats
+from ..base import inputs
+from ..base.inputs import Floats
 from ..tissue import Tissue
-from ._frames import Curve, Frames, bin_edges, bin_means, checked_frames, for_each, offsets_from
+from .frames import Curve, Frames, bin_edges, bin_means, checked_frames, for_each, offsets_from
 
 
 def neighbor_distribution(frames: Tissue | Frames, *, rim: bool = True) -> Floats:
@@ -41,7 +41,7 @@ def radial_profile(
     `bins` is a number of rings or their edges. The default centre is the cells' mean position, or
     the middle of a periodic box.
     """
-    weights = np.broadcast_to(_inputs.per_cell("values", values, tissue.n_cells), tissue.n_cells)
+    weights = np.broadcast_to(inputs.per_cell("values", values, tissue.n_cells), tissue.n_cells)
     radii = np.hypot(*offsets_from(tissue, center).T)
     edges = bin_edges(bins, radii.max() or 1.0)
     ring = np.where(radii == edges[-1], len(edges) - 1, np.digitize(radii, edges))

@@ -2,15 +2,15 @@
 
 import meshio
 
-from .cell_tables import read_cells
+from ..samos.particles import read_samos
+from ..samos.writers import SamosDump, SamosLog
 from .checkpoint import CheckpointWriter
-from .log_writer import LogWriter
-from .samos import read_samos
-from .samos_output import SamosDump, SamosLog
+from .tables.cells import read_cells
+from .tables.log import LogWriter
 from .trajectory import Trajectory, TrajectoryWriter, read_trajectory
-from .vtp_read import read_vtp
-from .vtp_write import write_vtp
-from .vtp_writer import VTPWriter
+from .vtp.read import read_vtp
+from .vtp.series import VTPWriter
+from .vtp.write import write_vtp
 
 meshio.register_format("vtp", [".vtp"], read_vtp, {"vtp": write_vtp})
 

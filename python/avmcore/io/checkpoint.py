@@ -14,17 +14,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _inputs, _state
-from ..parameters import Every
-from ..tissue import Tissue
-from ..writers import Writer
-from ._encoding import Decoder, Encoder, explain_missing
+from ..base import inputs
+from ..running.simulation import Writer
+from ..terms.parameters import Every
+from ..tissue import Tissue, stored_state
+from .encoding import Decoder, Encoder, explain_missing
 from .file_writer import FileWriter, Mark, numbered
-from .files import MOST_BYTES, PathLike, replacing
+from .opening import MOST_BYTES, PathLike, replacing
 from .sharing import stamp
 
 if TYPE_CHECKING:
-    from ..simulation import Simulation
+    from ..running.simulation import Simulation
 
 _KIND = "avmcore checkpoint"
 
@@ -77,13 +77,13 @@ def save(sim: Simulation, path: PathLike) -> None:
     path = Path(os.path.abspath(path))  # noqa: PTH100
     outputs = sim._outputs
     mark = outputs.marks.setdefault(path, Mark())
-    numbers, arrays = sim.tissue._handle.peek(_state.pack)
+    numbers, arrays = sim.tissue._handle.peek(stored_state.pack)
     progress = sim._progress()
     events = progress.pop("event_log")
     encode = Encoder(path.parent)
     header = {
         "format": _KIND,
-        "version": _state.FORMAT_VERSION,
+        "version": stored_state.FORMAT_VERSION,
         "owner": mark.owner,
         "tissue": numbers,
         "settings": encode(sim._settings()),
@@ -115,11 +115,11 @@ def _read(path: Path) -> tuple[dict[str, Any], Tissue]:
         header = json.loads(archive.read("run.json"))
         if header["format"] != _KIND:
             raise ValueError("it is another kind of archive")
-        _state.check_version(header["version"], path)
+        stored_state.check_version(header["version"], path)
         header["events"] = json.loads(archive.read("events.json"))
-        core = _state.unpack(
+        core = stored_state.unpack(
             header["tissue"],
-            lambda name: np.frombuffer(archive.read(f"{name}.bin"), _state.ARRAY_TYPES[name]),
+            lambda name: np.frombuffer(archive.read(f"{name}.bin"), stored_state.ARRAY_TYPES[name]),
         )
     return header, Tissue._from_core(core)
 
@@ -145,12 +145,12 @@ def load(
     cls: type[Simulation], path: PathLike, seed: int | None, functions: Mapping[str, Any] | None
 ) -> Simulation:
     path = Path(os.path.abspath(path))  # noqa: PTH100
-    seed = None if seed is None else _inputs.seed(seed)
+    seed = None if seed is None else inputs.seed(seed)
     functions = dict(functions or {})
     for name, function in functions.items():
         if not callable(function) and not isinstance(function, Writer):
             raise TypeError(f"functions[{name!r}] must be a function or a Writer")
-    with _state.blaming(path, "an avmcore checkpoint"):
+    with stored_state.blaming(path, "an avmcore checkpoint"):
         header, tissue = _read(path)
         alone = _was_moved_alone(dict(header["progress"]["items"])["outputs"], path.parent)
         decode = Decoder(path.parent, functions, alone)

@@ -11,16 +11,15 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import _inputs
-from ..parameters import Every
-from ..writers import Writer
-from .files import PathLike
-from .outputs import Mark as Mark  # pickles of version 0.1.0 look for it here
-from .outputs import Outputs
+from ..base import inputs
+from ..running.simulation import Writer
+from ..terms.parameters import Every
+from .opening import PathLike
+from .outputs import Mark, Outputs
 from .sharing import checksum, owner_of, set_owner, stamp, touch
 
 if TYPE_CHECKING:
-    from ..simulation import Simulation
+    from ..running.simulation import Simulation
 
 
 class FileWriter(Writer):
@@ -35,7 +34,7 @@ class FileWriter(Writer):
     def __init__(self, path: PathLike, every: Every, overwrite: bool) -> None:
         super().__init__(every)
         self.path = Path(os.path.abspath(path))  # noqa: PTH100 (resolve would follow links)
-        self.overwrite = _inputs.flag("overwrite", overwrite)
+        self.overwrite = inputs.flag("overwrite", overwrite)
 
     @abstractmethod
     def _append(self, sim: Simulation, mark: Mark) -> Mark: ...

@@ -25,7 +25,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import replacing
+from .opening import replacing
 from .sharing import try_lock
 
 _MAGIC = 0x65DF65DF65DF65DF

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
-from .._optional import require
-from ..analysis._frames import checked_frames
-from ..io.files import PathLike
+from ..analysis.frames import checked_frames
+from ..base import inputs
+from ..base.optional import require
+from ..io.opening import PathLike
 from ..tissue import Tissue
 from .colors import coloring
 from .picture import plot
@@ -42,10 +42,10 @@ def animate(
 
     frames = checked_frames(frames, least=1)
     path = Path(path)
-    writer_class = _inputs.choice(
+    writer_class = inputs.choice(
         "the file's ending", path.suffix.lower(), {".gif": PillowWriter, ".mp4": FFMpegWriter}
     )
-    if not 0 < _inputs.number("fps", fps) < np.inf:
+    if not 0 < inputs.number("fps", fps) < np.inf:
         raise ValueError(f"fps must be positive, but is {fps}")
     settings: Any = {}
     if writer_class is FFMpegWriter and not shutil.which(

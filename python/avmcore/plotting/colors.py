@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
-from .._inputs import Floats
+from ..base import inputs
+from ..base.inputs import Floats
 from ..tissue import Tissue
 
 # A name in the singular, as in VTP files, and the array that it stands for.
@@ -60,7 +60,7 @@ def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
     if values.dtype.kind in "UO" and isinstance(values[0], str):
         names, codes = np.unique(values, return_inverse=True)
         return _categories(names.tolist(), codes)
-    return Coloring(_inputs.floats("color", values))
+    return Coloring(inputs.floats("color", values))
 
 
 def _named(tissue: Tissue, name: str, values: Any) -> Coloring:

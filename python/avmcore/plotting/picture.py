@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _inputs
-from .._box import sides
-from .._inputs import Floats
-from ..analysis._frames import Frames, checked_frames
-from ..forces import Force, Wall
-from ..io.export import inner_triangles
-from ..io.files import PathLike
+from ..analysis.frames import Frames, checked_frames
+from ..base import inputs
+from ..base.inputs import Floats
+from ..io.opening import PathLike
+from ..terms.forces import Force, Wall
 from ..tissue import Tissue
+from ..tissue.box import sides
+from ..tissue.export import inner_triangles
 from .colors import Coloring, coloring
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def plot(
         _draw_boundary(ax, tissue)
     for wall in [walls] if isinstance(walls, Wall) else walls:
         if isinstance(wall, Wall):
-            for loop in _inputs.loops("outline", wall.outline):
+            for loop in inputs.loops("outline", wall.outline):
                 _draw_loop(ax, loop, color="0.4", linewidth=2.5)
     if vectors is not None:
         _draw_arrows(ax, tissue, vectors)
@@ -151,10 +151,8 @@ def _draw_boundary(ax: Axes, tissue: Tissue) -> None:
 def _arrows(tissue: Tissue, arrows: str | ArrayLike) -> Floats:
     if isinstance(arrows, str):
         heading = np.column_stack([np.cos(tissue.polarity), np.sin(tissue.polarity)])
-        return _inputs.choice(
-            "arrows", arrows, {"velocity": tissue.velocities, "polarity": heading}
-        )
-    vectors = _inputs.points("arrows", arrows)
+        return inputs.choice("arrows", arrows, {"velocity": tissue.velocities, "polarity": heading})
+    vectors = inputs.points("arrows", arrows)
     if len(vectors) != tissue.n_cells:
         raise ValueError(
             f"arrows has {len(vectors)} rows, but the tissue has {tissue.n_cells} cells"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.samos import Particles
+from .particles import Particles
 from .script import Code, call
 from .syntax import Command
 

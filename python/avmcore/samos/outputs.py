@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ..io.samos_output import DUMP_COLUMNS, DUMP_ENDINGS, LOG_QUANTITIES
 from .script import Code, call
 from .syntax import Command
+from .writers import DUMP_COLUMNS, DUMP_ENDINGS, LOG_QUANTITIES
 
 
 class _Output(NamedTuple):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
-from ..io.files import open_text
+from ..io.opening import open_text
 
 _MOST_BYTES = 1 << 20
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .. import _inputs
-from ..io.files import PathLike
-from ..io.samos import read_layout
+from ..base import inputs
+from ..io.opening import PathLike
 from .groups import Groups
 from .motion import Integrator, Motion, read_integrator
 from .options import drop_unused, has_no_effect
 from .outputs import Outputs
+from .particles import read_layout
 from .population import population_rules
 from .potentials import KINDS, NeighborList, Term, Terms
 from .script import Script, call, spread
@@ -41,7 +41,7 @@ def translate(
         checkpoint_every: Also write `checkpoint.avm` there.
     """
     path = Path(path)
-    cap = None if steps is None else _inputs.integer("steps", steps)
+    cap = None if steps is None else inputs.integer("steps", steps)
     translator = _Translator(path, cap, Outputs(Path(output), overwrite, checkpoint_every))
     commands = read_commands(path)
     runs = [number for number, command in enumerate(commands) if command.name == "run"]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..io.files import PathLike, replacing
+from ..io.opening import PathLike, replacing
 from .identity import identity_of, revision_of
 from .old_names import OldNames, source_hash
 from .points import Point, digest, functions_in

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import Any
 
-from .. import _inputs
-from .._optional import require
-from .._progress import bar_class, is_wanted
-from ..io.files import PathLike
+from ..base import inputs
+from ..base.optional import require
+from ..io.opening import PathLike
+from ..running.progress import bar_class, is_wanted
 from .cache import Cache
 from .points import Grid, Point, digest, points_of
 from .workers import Call, Failure, run_locally, run_on
@@ -42,7 +42,7 @@ def sweep(
         raise TypeError(f"function must be callable, but is {function!r}")
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise TypeError(f"executor must be an executor or a Dask client, but is {executor!r}")
-    points = points_of(grid, _inputs.integer("replicas", replicas, least=1), _inputs.seed(seed))
+    points = points_of(grid, inputs.integer("replicas", replicas, least=1), inputs.seed(seed))
     kept = None if cache is None else Cache(cache, function, points)
     results = kept.read() if kept else {}
     errors: dict[str, str] = {}

@@ -1,0 +1,1 @@
+"""What every layer uses: checks of users' input, and optional imports."""

@@ -1,0 +1,1 @@
+"""Text tables: cell centres in, logs out."""

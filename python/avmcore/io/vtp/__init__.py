@@ -1,0 +1,1 @@
+"""VTK's PolyData format, for ParaView."""

@@ -1,0 +1,1 @@
+"""`Simulation`, its run loop and the writers that need no file."""

@@ -1,0 +1,92 @@
+"""Keeping the core's terms in step with the parameter objects of a simulation."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any, Literal, TypeVar
+
+from .. import _core
+from ..base import inputs
+from ..terms.alignment import Alignment
+from ..terms.forces import Force
+from ..terms.integrator import BoxStrain, Brownian
+from ..terms.parameters import Parameters
+from ..terms.population import PopulationRule
+from .simulation import Writer
+
+T = TypeVar("T")
+Topology = Literal["dynamic", "fixed"]
+
+_ROLES: dict[str, type] = {
+    "forces": Force,
+    "alignment": Alignment,
+    "population": PopulationRule,
+    "writers": Writer,
+    "integrator": Brownian,
+    "strain": BoxStrain,
+}
+
+
+def check_role(role: str, item: object) -> None:
+    if isinstance(item, _ROLES[role]):
+        return
+    right = [name for name, kind in _ROLES.items() if isinstance(item, kind)]
+    hint = f"; it belongs in {right[0]}=" if right else ""
+    if isinstance(item, type):
+        hint = f"; call it to make one: {item.__name__}(...)"
+    raise TypeError(f"{role} takes avmcore's {_ROLES[role].__name__} objects, not {item!r}{hint}")
+
+
+def listed(role: str, items: Iterable[T]) -> list[T]:
+    if isinstance(items, Writer | str) or not isinstance(items, Iterable):
+        raise TypeError(f"{role} must be a list, but is {items!r}")
+    result = list(items)
+    for item in result:
+        check_role(role, item)
+    return result
+
+
+@dataclasses.dataclass
+class Dynamics:
+    """The lists are the ones that users see, and may be changed in place."""
+
+    forces: list[Force]
+    alignment: list[Alignment]
+    population: list[PopulationRule]
+    integrator: Brownian
+    strain: BoxStrain | None
+    topology: Topology
+
+    def terms(self) -> list[Parameters[Any]]:
+        return [*self.forces, *self.alignment, *self.population]
+
+
+class TermCache:
+    """Builds each term once, so that it keeps its neighbour lists and its side of a wall."""
+
+    def __init__(self) -> None:
+        self._built: dict[int, tuple[Parameters[Any], Any]] = {}
+
+    def build(self, dynamics: Dynamics) -> _core.Dynamics:
+        for role in ("forces", "alignment", "population"):
+            listed(role, getattr(dynamics, role))
+        check_role("integrator", dynamics.integrator)
+        if dynamics.strain is not None:
+            check_role("strain", dynamics.strain)
+        self._built = {
+            id(term): self._built.get(id(term)) or (term, term._build())
+            for term in dynamics.terms()
+        }
+
+        def cores(terms: Iterable[Parameters[Any]]) -> list[Any]:
+            return [self._built[id(term)][1] for term in terms]
+
+        return _core.Dynamics(
+            cores(dynamics.forces),
+            dynamics.integrator._build(),
+            cores(dynamics.alignment),
+            cores(dynamics.population),
+            (dynamics.strain or BoxStrain())._build(),
+            inputs.choice("topology", dynamics.topology, _core.Topology.__members__),
+        )

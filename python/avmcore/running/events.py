@@ -1,0 +1,98 @@
+"""What has happened in a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .. import _core
+from ..base import inputs
+from ..tissue.handle import Handle
+
+
+class Event(NamedTuple):
+    """One entry of the log. By `kind`, `ids` holds:
+
+    - "t1": the two cells that part, then the two that meet (-1 for a ghost). It is logged
+      within eight steps of the new junction's opening;
+    - "division": the mother, then her two daughters;
+    - "death": the cell;
+    - "fusion" and "parting": a cell on either side;
+    - "hole_closed": a cell at its rim;
+    - "wound": one of the ablated cells, which each have a "death" as well.
+    """
+
+    kind: str
+    step: int
+    time: float
+    ids: tuple[int, ...]
+
+
+class Events(Mapping[str, int]):
+    """`sim.events`: the count of each kind of event, as in `sim.events["division"]`.
+
+    While `record` is on, the kinds that `Event` lists also go into `log`. The others are
+    "ghost_added" and "ghost_removed"; steps that needed help: "repaired", "remeshed" and
+    "substepped"; and "flip", which counts every flicker of a four-fold vertex and so depends on dt.
+    """
+
+    __slots__ = ("_core", "_handle", "_log")
+
+    def __init__(self, core: _core.Events, handle: Handle) -> None:
+        self._core = core
+        self._handle = handle
+        self._log: list[Event] = []
+
+    def __getitem__(self, kind: str) -> int:
+        if kind not in _core.event_names:
+            raise KeyError(f"there is no event {kind!r}; the kinds are {_core.event_names}")
+        return self._core.counts[_core.event_names.index(kind)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_core.event_names)
+
+    def __len__(self) -> int:
+        return len(_core.event_names)
+
+    def __repr__(self) -> str:
+        return f"<Events {dict(self)}>"
+
+    @property
+    def record(self) -> bool:
+        return self._core.record
+
+    @record.setter
+    def record(self, value: bool) -> None:
+        with self._handle.exclusive():
+            self._core.record = inputs.flag("record", value)
+
+    @property
+    def log(self) -> list[Event]:
+        """The recorded events, oldest first."""
+        if not self._drained() and not self.record:
+            raise ValueError("no events were recorded; pass record_events=True to the Simulation")
+        return list(self._log)
+
+    def _drained(self) -> list[Event]:
+        with self._handle.exclusive():
+            for code, step, time, ids in self._core.take_log():
+                kind = _core.event_names[code]
+                used = ids if kind == "t1" else [i for i in ids if i >= 0]
+                self._log.append(Event(kind, step, time, tuple(used)))
+        return self._log
+
+    def _take_up(self, counts: Mapping[str, int], log: Iterable[Sequence[Any]]) -> None:
+        counts = {"flip": counts.get("t1", 0), **counts}  # format version 1 had flips as "t1"
+        self._core.counts = [inputs.integer(kind, counts.get(kind, 0), bits=62) for kind in self]
+        self._log = [
+            Event(str(kind), int(step), float(time), tuple(map(int, ids)))
+            for kind, step, time, ids in log
+        ]
+
+    def lineage(self, cell: int) -> list[int]:
+        """A cell's id, then her mother's and so on, as far back as the log goes."""
+        mothers = {child: e.ids[0] for e in self.log if e.kind == "division" for child in e.ids[1:]}
+        line = [inputs.integer("cell", cell)]
+        while line[-1] in mothers:
+            line.append(mothers[line[-1]])
+        return line

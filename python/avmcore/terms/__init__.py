@@ -1,0 +1,1 @@
+"""The frozen parameter objects: forces, alignments, population rules and the integrator."""

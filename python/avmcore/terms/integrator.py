@@ -1,0 +1,82 @@
+"""How cells, ghosts and the box move."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .. import _core
+from ..base import inputs
+from ..base.inputs import number
+from .parameters import Parameters, PerCell, per_cell, to_core
+
+
+def _time_step(name: str, value: object) -> float | str:
+    if not isinstance(value, str):
+        return number(name, value)
+    if value != "auto":
+        raise TypeError(f'{name} must be a number or "auto", but is {value!r}')
+    return "auto"
+
+
+@dataclass(frozen=True)
+class Brownian(Parameters[_core.Brownian]):
+    """dr = F/γ dt + √(2 D dt) ξ and dθ = τ/γ_r dt + √(2 D_r dt) ξ.
+
+    Ghosts share a plain `friction` or `diffusion`. If one is per cell, they take its entry
+    "boundary", or else the default.
+
+    Args:
+        dt: A number, or "auto" to keep near the longest step that is stable and accurate.
+        diffusion: D.
+        rotational_diffusion: D_r. The paper's 1/τ_r and SAMoS's `nu` are 2 D_r.
+        scheme: "euler", or "heun", which is of second order and evaluates forces twice. With
+            `diffusion`, Euler's steps roughen interfaces, by up to 30% with dt="auto"; see
+            docs/model.md.
+        max_dt: The longest step of dt="auto". Lower it for a force that changes quickly in time.
+    """
+
+    dt: float | Literal["auto"]
+    friction: PerCell = 1.0
+    rotational_friction: PerCell = 1.0
+    diffusion: PerCell = 0.0
+    rotational_diffusion: PerCell = 0.0
+    scheme: Literal["euler", "heun"] = "euler"
+    max_dt: float = 0.5
+
+    _readers = {
+        "dt": _time_step,
+        "max_dt": number,
+        "friction": per_cell,
+        "rotational_friction": per_cell,
+        "diffusion": per_cell,
+        "rotational_diffusion": per_cell,
+    }
+
+    def _build(self) -> _core.Brownian:
+        return _core.Brownian(
+            None if self.dt == "auto" else self.dt,
+            to_core(self.friction),
+            to_core(self.rotational_friction),
+            to_core(self.diffusion),
+            to_core(self.rotational_diffusion),
+            inputs.choice("Brownian: scheme", self.scheme, _core.Scheme.__members__),
+            self.max_dt,
+        )
+
+
+@dataclass(frozen=True)
+class BoxStrain(Parameters[_core.BoxStrain]):
+    """Deforms a periodic box, and the cells with it, at every step.
+
+    The shear grows by `shear_rate` t, and Lx and Ly as exp(x_rate t) and exp(y_rate t).
+    """
+
+    shear_rate: float = 0.0
+    x_rate: float = 0.0
+    y_rate: float = 0.0
+
+    _readers = {"shear_rate": number, "x_rate": number, "y_rate": number}
+
+    def _build(self) -> _core.BoxStrain:
+        return _core.BoxStrain(self.shear_rate, self.x_rate, self.y_rate)

@@ -1,0 +1,338 @@
+"""Making tissues."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from ..base import inputs
+from ..base.inputs import Floats, Loops
+from . import stored_state
+from .arrays import CellArrays, Types
+from .handle import Handle
+from .labels import measure_labels
+
+if TYPE_CHECKING:
+    import meshio
+    import pandas
+
+
+class Tissue(CellArrays):
+    """Exactly these cells, within loops of ghosts or in a periodic box.
+
+    Arrays are over cells only, in ascending id. They are read-only and never change later; assign a
+    whole array to set state. A `copy()` taken during a run is a frame for `avmcore.analysis`.
+
+    Args:
+        positions: The cell centres, (n, 2). They get the ids 0 to n - 1.
+        boundaries: A list of (m, 2) loops of ghosts, in either orientation; holes by nesting.
+        box: (Lx, Ly) or (Lx, Ly, shear), in place of `boundaries`.
+        types: One name, a name per cell, or {name: fraction}. The default is "cell".
+        target_areas: One number, or one per cell.
+        polarity: Angles in radians; random if left out.
+        fixed_boundary: Whether the ghosts stay put; one bool, or one per loop.
+        seed: For the random polarity and types.
+    """
+
+    __slots__ = ("__weakref__", "_clock")
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        *,
+        boundaries: Loops | None = None,
+        box: ArrayLike | None = None,
+        types: Types | None = None,
+        target_areas: ArrayLike = math.pi,
+        polarity: ArrayLike | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> None:
+        cells = inputs.points("positions", positions)
+        options = _options(
+            len(cells),
+            [] if boundaries is None else inputs.loops("boundaries", boundaries),
+            _core.Box() if box is None else inputs.box(box),
+            types,
+            target_areas,
+            polarity,
+            fixed_boundary,
+            seed,
+        )
+        self._handle = Handle(_core.Tissue(cells, options))
+        self._clock = (0, 0.0)
+
+    @classmethod
+    def from_points(
+        cls,
+        xy: ArrayLike,
+        *,
+        mean_area: float | None = None,
+        spacing: float | None = None,
+        types: Types | None = None,
+        target_areas: ArrayLike | None = None,
+        polarity: ArrayLike | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Find the outline of bare cell centres, with its bays, holes and pieces, and add ghosts.
+
+        Args:
+            xy: The centres, (n, 2).
+            mean_area: Rescale all lengths about the origin to give this mean cell area. Without
+                it the centres stay exactly where they are.
+            spacing: The distance from the outermost cells to their ghosts, in the units of `xy`.
+                Gaps of more than twice this part the tissue. The default is the typical distance
+                between neighbours.
+            target_areas: The default is the mean cell area.
+
+        The other arguments are those of `Tissue`.
+        """
+        cells = inputs.points("xy", xy)
+        options = _options(
+            len(cells), [], _core.Box(), types, target_areas, polarity, fixed_boundary, seed
+        )
+        core = _core.from_points(
+            cells,
+            options,
+            inputs.optional_number("mean_area", mean_area),
+            inputs.optional_number("spacing", spacing),
+        )
+        return cls._finish(core, None, seed)
+
+    @classmethod
+    def from_labels(
+        cls, image: ArrayLike | os.PathLike[str], *, background: int | None = 0, **options: Any
+    ) -> Tissue:
+        """A cell at the centroid of each label in a segmentation mask, given as an array or a file.
+
+        x is the column and y the row. Cells are in ascending label, and get the fields "label" and
+        "pixels". The `options`, such as `mean_area`, go to `from_points`.
+        """
+        centres, labels, sizes = measure_labels(image, background)
+        tissue = cls.from_points(centres, **options)
+        tissue.fields.update(label=labels.astype(float), pixels=sizes.astype(float))
+        return tissue
+
+    @classmethod
+    def disk(
+        cls,
+        n: int,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """A disk of `n` evenly spaced, disordered cells of mean area `area`, around the origin.
+
+        A fixed line cannot add ghosts when cells press against it, so one that is built fixed gets
+        three times as many.
+        """
+        return cls._finish(_core.disk(_packing(n, area, seed, fixed_boundary)), types, seed)
+
+    @classmethod
+    def rectangle(
+        cls,
+        n: int,
+        aspect: float = 1.0,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`; `aspect` is width over height."""
+        core = _core.rectangle(
+            _packing(n, area, seed, fixed_boundary), inputs.number("aspect", aspect)
+        )
+        return cls._finish(core, types, seed)
+
+    @classmethod
+    def annulus(
+        cls,
+        n: int,
+        inner_radius: float,
+        *,
+        area: float = math.pi,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`, with polygons that end at `inner_radius`. The outer loop comes first."""
+        core = _core.annulus(
+            _packing(n, area, seed, fixed_boundary), inputs.number("inner_radius", inner_radius)
+        )
+        return cls._finish(core, types, seed)
+
+    @classmethod
+    def from_outline(
+        cls,
+        loops: Loops,
+        n: int | None = None,
+        *,
+        area: float | None = None,
+        types: Types | None = None,
+        fixed_boundary: ArrayLike = False,
+        seed: int = 0,
+    ) -> Tissue:
+        """Fill closed loops with cells: holes by nesting, and as many patches as there are.
+
+        The polygons end at the outline, and the ghosts lie half a spacing beyond. Give either `n`
+        or `area` (by default π); the outline's area settles the other.
+        """
+        outline = inputs.loops("loops", loops)
+        if n is not None and area is not None:
+            raise ValueError("give n or area, not both: the outline's area settles the other")
+        packing = _packing(n, math.pi if area is None else area, seed, fixed_boundary)
+        core = _core.from_outline(outline, packing)
+        return cls._finish(core, types, seed)
+
+    @classmethod
+    def periodic(
+        cls,
+        n: int,
+        *,
+        area: float = math.pi,
+        aspect: float = 1.0,
+        shear: float = 0.0,
+        types: Types | None = None,
+        seed: int = 0,
+    ) -> Tissue:
+        """Like `disk`, in a periodic box with Lx / Ly = `aspect`."""
+        core = _core.periodic(
+            _packing(n, area, seed, False),
+            inputs.number("aspect", aspect),
+            inputs.number("shear", shear),
+        )
+        return cls._finish(core, types, seed)
+
+    @classmethod
+    def combine(cls, patches: Iterable[Tissue], offsets: ArrayLike | None = None) -> Tissue:
+        """Put bounded tissues side by side, each shifted by its row of `offsets`.
+
+        Cells are numbered anew, patch after patch, and have no parents. They keep all else; a field
+        that a patch lacks is NaN there.
+        """
+        patches = list(patches)
+        if not patches or not all(isinstance(p, Tissue) and p.box is None for p in patches):
+            raise ValueError("patches must be one or more tissues with boundaries, not periodic")
+        shifts = inputs.points(
+            "offsets", np.zeros((len(patches), 2)) if offsets is None else offsets
+        )
+        if len(shifts) != len(patches):
+            raise ValueError(f"offsets has {len(shifts)} rows, for {len(patches)} patches")
+        placed = list(zip(patches, shifts, strict=True))
+        tissue = cls(
+            np.vstack([patch.positions + shift for patch, shift in placed]),
+            boundaries=[loop + shift for patch, shift in placed for loop in patch.boundaries],
+            types=np.concatenate([patch.types for patch in patches]),
+            fixed_boundary=np.concatenate(
+                [np.broadcast_to(patch.fixed_boundary, len(patch.boundaries)) for patch in patches]
+            ),
+        )
+        for name in ("polarity", "target_areas", "birth_areas", "ages", "pinned"):
+            setattr(tissue, name, np.concatenate([getattr(patch, name) for patch in patches]))
+        for name in {name for patch in patches for name in patch.fields}:
+            tissue.fields[name] = np.concatenate(
+                [patch.fields.get(name, np.full(patch.n_cells, np.nan)) for patch in patches]
+            )
+        return tissue
+
+    @classmethod
+    def _finish(cls, core: _core.Tissue, types: Types | None, seed: int) -> Tissue:
+        if types is not None:
+            core.set_types(inputs.types(types, core.n_cells(), inputs.seed(seed)))
+        return cls._from_core(core)
+
+    @classmethod
+    def _from_core(cls, core: _core.Tissue, clock: tuple[int, float] = (0, 0.0)) -> Tissue:
+        tissue = cls.__new__(cls)
+        tissue._handle = Handle(core)
+        tissue._clock = clock
+        return tissue
+
+    @property
+    def step(self) -> int:
+        """The step of the simulation that last advanced this tissue."""
+        return self._clock[0]
+
+    @property
+    def time(self) -> float:
+        """The time of the simulation that last advanced this tissue."""
+        return self._clock[1]
+
+    def validate(self) -> None:
+        """Raise `SimulationError` unless every mesh invariant holds."""
+        self._handle.read("valid", _core.Tissue.validate)
+
+    def copy(self) -> Tissue:
+        """An independent tissue that would run on to the same bits."""
+        return self._from_core(self._handle.peek(_core.Tissue.copy), self._clock)
+
+    def to_meshio(self) -> meshio.Mesh:
+        """The polygons with their cell data, in one block per number of corners."""
+        from .export import cell_mesh
+
+        return cell_mesh(self)
+
+    def to_dataframe(self) -> pandas.DataFrame:
+        """A row per cell."""
+        from .export import cell_table
+
+        return cell_table(self)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return stored_state.FORMAT_VERSION, *self._handle.peek(stored_state.pack), self._clock
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        version, numbers, arrays, self._clock = state
+        stored_state.check_version(version, "this pickle")
+        self._handle = Handle(stored_state.unpack(numbers, arrays.__getitem__))
+
+    def __repr__(self) -> str:
+        if self.box is not None:
+            where = f"a periodic box of {self.box[0]:.4g} by {self.box[1]:.4g}"
+        else:
+            where = f"{len(self.boundaries)} boundary loop(s)"
+        return f"<Tissue of {self.n_cells} cell(s) in {where}>"
+
+
+def _packing(n: int | None, area: float, seed: int, fixed_boundary: ArrayLike) -> _core.Packing:
+    return _core.Packing(
+        0 if n is None else inputs.integer("n", n, least=1),
+        inputs.number("area", area),
+        inputs.seed(seed),
+        inputs.flags("fixed_boundary", fixed_boundary),
+    )
+
+
+def _options(
+    n: int,
+    boundaries: list[Floats],
+    box: _core.Box,
+    types: Types | None,
+    target_areas: ArrayLike | None,
+    polarity: ArrayLike | None,
+    fixed_boundary: ArrayLike,
+    seed: int,
+) -> _core.TissueOptions:
+    def column(name: str, value: ArrayLike | None) -> Floats:
+        return np.empty(0) if value is None else inputs.per_cell(name, value, n)
+
+    seed = inputs.seed(seed)
+    return _core.TissueOptions(
+        boundaries,
+        box,
+        [] if types is None else inputs.types(types, n, seed),
+        column("target_areas", target_areas),
+        column("polarity", polarity),
+        inputs.flags("fixed_boundary", fixed_boundary),
+        seed,
+    )
