@@ -58,6 +58,31 @@ def start(folder):
     )
 
 
+def results():
+    """One of each class that a run or its analysis gives back."""
+    tissue = avm.Tissue.periodic(16)
+    recorder = avm.Recorder(1)
+    sim = avm.Simulation(
+        tissue,
+        forces=[avm.VertexModel(shape_index=3.7)],
+        integrator=avm.Brownian(0.01),
+        writers=[recorder],
+        record_events=True,
+    )
+    sim.run(2)
+    sim.divide([0])
+    return [
+        tissue.junctions,
+        tissue.tessellation,
+        tissue.triangulation,
+        avm.analysis.mean_squared_displacement(recorder),
+        sim.events.log[-1],
+        sim.minimize(max_steps=1),
+        avm.samos.Script([["sim = 7"]], ["a note"]),
+        avm.SimulationError("a message"),
+    ]
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     sim = start(folder)
@@ -66,6 +91,7 @@ if __name__ == "__main__":
         "tissue": sim.tissue,
         "simulation": sim,
         "parameters": parameters(),
+        "results": results(),
         "writers": [*sim.writers, avm.Callback(print, avm.Time(2))],
     }
     for name, value in objects.items():

@@ -7,8 +7,8 @@ from support import active_forces, circle, lattice, simulate
 
 import avmcore as avm
 from avmcore import analysis
-from avmcore._box import nearest_images
 from avmcore.analysis import _pairs
+from avmcore.tissue.box import nearest_images
 
 
 def record(tissue, *forces, steps=100, every=10, **options):

@@ -11,7 +11,9 @@ from failures import before_each_line, contents, no_room_beyond
 from support import fingerprint, lively
 
 import avmcore as avm
-from avmcore.io import checkpoint, file_writer, files, gsd_file, log_writer, vtp_writer
+from avmcore.io import checkpoint, file_writer, gsd_file, opening
+from avmcore.io.tables import log
+from avmcore.io.vtp import series
 
 
 def tracked(path, steps):
@@ -90,7 +92,7 @@ WRITERS = {
 @pytest.mark.parametrize("step", [0, 1])
 @pytest.mark.parametrize("kind", WRITERS)
 def test_an_interrupt_at_any_line_of_a_write(tmp_path, kind, step):
-    modules = checkpoint, file_writer, files, gsd_file, log_writer, vtp_writer
+    modules = checkpoint, file_writer, opening, gsd_file, log, series
     functions = "write", "_start", "_record", "_append", "append_at", "append_frame", "_commit"
     functions += "replacing", "save"
     tissue, tried = avm.Tissue.disk(4), set()

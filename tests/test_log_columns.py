@@ -6,7 +6,7 @@ import pytest
 from support import lively
 
 import avmcore as avm
-from avmcore.io import log_writer
+from avmcore.io.tables.log import _COLUMNS
 
 
 def constants(**values):
@@ -48,7 +48,7 @@ def test_a_quantity_with_a_built_in_name_gets_a_column_of_its_own(tmp_path):
 
 
 def test_a_column_that_version_1_lacked_gives_way_to_a_quantity(tmp_path, monkeypatch):
-    monkeypatch.setitem(log_writer._COLUMNS, "flip", lambda _: 7)
+    monkeypatch.setitem(_COLUMNS, "flip", lambda _: 7)
     log = logged(tmp_path / "a.csv", constants(flip=42), {})
     assert (log["flip"], log["event:flip"]) == (["42", ""], ["7", "7"])
 

@@ -118,3 +118,15 @@ def test_pickles(folder):
     saved.run(10)
     assert list(avm.read_trajectory(folder / "run.gsd").steps) == [0, 10]
     assert list(table(folder / "log.csv")["step"]) == [0, 5, 10]
+
+
+def test_pickled_results(folder):
+    results = unpickle(folder, "results")
+    assert list(map(type, results)) == list(map(type, released.results()))
+    junctions, tessellation, triangulation, curve, event, minimum, script, error = results
+    assert junctions.ids.shape == (3 * 17, 2)
+    assert len(tessellation.offsets) - 1 == len(triangulation.points) == 17
+    assert len(curve[0]) == len(curve[1]) > 0
+    assert (event.kind, event.step, event.ids) == ("division", 2, (0, 16, 17))
+    assert (minimum.converged, minimum.steps) == (False, 1)
+    assert (script.run(), script.notes, str(error)) == (7, ["a note"], "a message")

@@ -160,7 +160,7 @@ def wounded(build, tension, dt=0.01, seed=0):
     sim = simulate(tissue, *passive(3.8, tension), dt=dt, record_events=True)
     lines = len(tissue.boundaries)
     # In a periodic box this is a corner, so the wound lies across the sides.
-    sim.ablate(tissue.ids[np.hypot(*avm.analysis._frames.offsets_from(tissue, (0, 0)).T) < 4])
+    sim.ablate(tissue.ids[np.hypot(*avm.analysis.frames.offsets_from(tissue, (0, 0)).T) < 4])
     assert len(tissue.boundaries) == lines + 1
     run_checked(sim, 20_000, until=lambda: len(tissue.boundaries) == lines)
     assert changes(sim) == ["hole_closed"]

@@ -1,23 +1,21 @@
 """Epithelial tissue simulation by the Active Vertex Model."""
 
-from . import analysis, samos
+from . import _old_paths, analysis, samos
 from ._core import SimulationError, available_threads, simd_level, simd_levels
 from .io import (
     CheckpointWriter,
     LogWriter,
-    SamosDump,
-    SamosLog,
     Trajectory,
     TrajectoryWriter,
     VTPWriter,
     read_cells,
-    read_samos,
     read_trajectory,
 )
 from .plotting import animate, plot
 from .running.events import Event, Events
 from .running.simulation import Minimum, Simulation, Writer
 from .running.writers import Callback, Recorder
+from .samos import SamosDump, SamosLog, read_samos
 from .sweeps import sweep
 from .terms.alignment import (
     FieldAlignment,
@@ -41,6 +39,8 @@ from .terms.integrator import BoxStrain, Brownian
 from .terms.parameters import Field, Time
 from .terms.population import Death, Division, Growth
 from .tissue import Tissue
+
+_old_paths.forward()
 
 __version__ = "0.1.0"
 

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from ..base.inputs import Floats
-from ..tissue import Tissue, box
+from ..tissue import Tissue
+from ..tissue.box import nearest_images, sides
 
 _MOST_CELLS_EXACT = 3000
 _EXACT_REACH = 8.0  # in cell sizes; within it the cells stand in shells, which a grid would blur
@@ -80,7 +81,7 @@ def _grid_pair_sums(
 
     offsets = np.indices(shape).reshape(2, -1).T / shape @ sides
     box = sides[0, 0], sides[1, 1], sides[1, 0] / sides[1, 1]
-    distances = np.hypot(*box.nearest_images(offsets, box).T)
+    distances = np.hypot(*nearest_images(offsets, box).T)
     # An offset stands for distances within half a spacing, so one near an edge feeds both bins.
     beyond = len(edges) - 1
     inner = np.clip((distances - spacing / 2) / edges[1], 0, beyond).astype(int)
@@ -97,7 +98,7 @@ def _grid_pair_sums(
 def _least_tilted_sides(box: tuple[float, float, float]) -> Floats:
     """The sides of the same lattice with the least shear."""
     lx, ly, shear = box
-    return box.sides((lx, ly, shear - lx / ly * round(shear * ly / lx)))
+    return sides((lx, ly, shear - lx / ly * round(shear * ly / lx)))
 
 
 def _fractions(points: Floats, sides: Floats) -> Floats:

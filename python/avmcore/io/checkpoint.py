@@ -10,21 +10,23 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..base import inputs
-from ..running.simulation import Writer
+from ..running.simulation import Simulation, Writer, settings_of
 from ..terms.parameters import Every
 from ..tissue import Tissue, stored_state
+from ..tissue.arrays import handle_of
+from ..tissue.handle import Handle
+from ..tissue.tissue import from_handle
 from .encoding import Decoder, Encoder, explain_missing
-from .file_writer import FileWriter, Mark, numbered
+from .file_writer import FileWriter, numbered
 from .opening import MOST_BYTES, PathLike, replacing
+from .outputs import Mark, outputs_of
+from .run_state import progress_of, restore_progress
 from .sharing import stamp
-
-if TYPE_CHECKING:
-    from ..running.simulation import Simulation
 
 _KIND = "avmcore checkpoint"
 
@@ -75,10 +77,10 @@ def _member_checksums(path: Path) -> tuple[int, ...]:
 
 def save(sim: Simulation, path: PathLike) -> None:
     path = Path(os.path.abspath(path))  # noqa: PTH100
-    outputs = sim._outputs
+    outputs = outputs_of(sim)
     mark = outputs.marks.setdefault(path, Mark())
-    numbers, arrays = sim.tissue._handle.peek(stored_state.pack)
-    progress = sim._progress()
+    numbers, arrays = handle_of(sim.tissue).peek(stored_state.pack)
+    progress = progress_of(sim)
     events = progress.pop("event_log")
     encode = Encoder(path.parent)
     header = {
@@ -86,7 +88,7 @@ def save(sim: Simulation, path: PathLike) -> None:
         "version": stored_state.FORMAT_VERSION,
         "owner": mark.owner,
         "tissue": numbers,
-        "settings": encode(sim._settings()),
+        "settings": encode(settings_of(sim)),
         "progress": encode(progress),
     }
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -121,7 +123,7 @@ def _read(path: Path) -> tuple[dict[str, Any], Tissue]:
             header["tissue"],
             lambda name: np.frombuffer(archive.read(f"{name}.bin"), stored_state.ARRAY_TYPES[name]),
         )
-    return header, Tissue._from_core(core)
+    return header, from_handle(Tissue, Handle(core))
 
 
 def _was_moved_alone(outputs: Mapping[str, Any], folder: Path) -> bool:
@@ -150,18 +152,18 @@ def load(
     for name, function in functions.items():
         if not callable(function) and not isinstance(function, Writer):
             raise TypeError(f"functions[{name!r}] must be a function or a Writer")
-    with stored_state.blaming(path, "an avmcore checkpoint"):
+    with stored_state.reporting_damage(path, "an avmcore checkpoint"):
         header, tissue = _read(path)
         alone = _was_moved_alone(dict(header["progress"]["items"])["outputs"], path.parent)
         decode = Decoder(path.parent, functions, alone)
         sim = cls(tissue, **decode(header["settings"]))
-        sim._take_up(decode(header["progress"]) | {"event_log": header["events"]})
+        restore_progress(sim, decode(header["progress"]) | {"event_log": header["events"]})
     if unknown := sorted(set(functions) - decode.named):
         raise ValueError(f"functions has {unknown}, but {path} names {sorted(decode.named)}")
     if missing := sorted(decode.named - set(functions)):
         warnings.warn(explain_missing(missing), stacklevel=3)
 
-    marks = sim._outputs.marks
+    marks = outputs_of(sim).marks
     if seed is None:
         marks[path] = marks.get(path, Mark())._replace(owner=str(header.get("owner", "")))
     else:
@@ -169,3 +171,13 @@ def load(
         sim.writers = [writer for writer in sim.writers if not isinstance(writer, FileWriter)]
         marks.clear()
     return sim
+
+
+def pickled(sim: Simulation) -> tuple[Any, ...]:
+    return sim.tissue, settings_of(sim), progress_of(sim)
+
+
+def unpickle(sim: Simulation, state: tuple[Any, ...]) -> None:
+    tissue, settings, progress = state
+    Simulation.__init__(sim, tissue, **settings)
+    restore_progress(sim, progress)

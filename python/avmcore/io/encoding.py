@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
-from ..running.simulation import Writer
+from ..running.simulation import Simulation, Writer
+from ..running.writer_base import arguments_of
 from ..terms.parameters import Field, Parameters, Time
-
-if TYPE_CHECKING:
-    from ..running.simulation import Simulation
 
 
 def _family(base: type) -> Iterator[type]:
@@ -77,7 +75,7 @@ class Encoder:
         if isinstance(value, Mapping):
             return {"items": [[self(key), self(item)] for key, item in value.items()]}
         if _own_classes().get(type(value).__name__) is type(value):
-            arguments = value._arguments() if isinstance(value, Writer) else vars(value)
+            arguments = arguments_of(value) if isinstance(value, Writer) else vars(value)
             return {
                 "class": type(value).__name__,
                 "arguments": {k: self(v) for k, v in arguments.items()},

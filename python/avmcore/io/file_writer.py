@@ -9,17 +9,14 @@ import zlib
 from abc import abstractmethod
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..base import inputs
-from ..running.simulation import Writer
+from ..running.simulation import Simulation, Writer
 from ..terms.parameters import Every
 from .opening import PathLike
-from .outputs import Mark, Outputs
+from .outputs import Mark, Outputs, outputs_of
 from .sharing import checksum, owner_of, set_owner, stamp, touch
-
-if TYPE_CHECKING:
-    from ..running.simulation import Simulation
 
 
 class FileWriter(Writer):
@@ -94,18 +91,18 @@ class FileWriter(Writer):
     def _arguments(self) -> dict[str, Any]:
         return {"path": self.path, "every": self.every, "overwrite": self.overwrite}
 
-    def _reserve(self, sim: Simulation) -> AbstractContextManager[object]:
+    def _hold_for_run(self, sim: Simulation) -> AbstractContextManager[object]:
         if sum(isinstance(w, FileWriter) and w.path == self.path for w in sim.writers) > 1:
             raise ValueError(f"two writers would both write {self.path}")
-        return sim._outputs.reserved(self.path)
+        return outputs_of(sim).reserved(self.path)
 
-    def _restore(self, sim: Simulation) -> None:
-        marks = sim._outputs.marks
+    def _complete_old_mark(self, sim: Simulation) -> None:
+        marks = outputs_of(sim).marks
         if self.path in marks and not marks[self.path].heading:  # format version 1
             marks[self.path] = marks[self.path]._replace(heading=self._heading())
 
     def _check(self, sim: Simulation) -> None:
-        outputs = sim._outputs
+        outputs = outputs_of(sim)
         if (mark := outputs.marks.get(self.path)) is None:
             if not self.overwrite and (earlier := self._files()):
                 raise FileExistsError(
@@ -128,7 +125,7 @@ class FileWriter(Writer):
             self._check_heading(mark.heading)
 
     def _start(self, sim: Simulation) -> None:
-        outputs = sim._outputs
+        outputs = outputs_of(sim)
         if self._is_untouched(outputs):
             return
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -140,7 +137,7 @@ class FileWriter(Writer):
             self._record(outputs, Mark(frame_crc=0, owner=secrets.token_hex(8)))
 
     def write(self, sim: Simulation) -> None:
-        outputs = sim._outputs
+        outputs = outputs_of(sim)
         with outputs.reserved(self.path):
             self._check(sim)
             self._start(sim)
@@ -178,6 +175,13 @@ class FileWriter(Writer):
     def _frame_steps(self) -> dict[Path, int]:
         frames = (path for path in self._files() if path != self.path)
         return {path: int(path.stem.rpartition("_")[2]) for path in frames}
+
+
+def complete_old_marks(sim: Simulation) -> None:
+    """Has the writers of a restored run add what a mark of an older format lacks."""
+    for writer in sim.writers:
+        if isinstance(writer, FileWriter):
+            writer._complete_old_mark(sim)  # noqa: SLF001
 
 
 def append_at(path: Path, mark: Mark, content: bytes, footer: bytes = b"") -> Mark:

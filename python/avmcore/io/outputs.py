@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..running.simulation import Simulation, writer_state
 from .sharing import locked
 
 
@@ -65,3 +66,8 @@ class Outputs:
                 yield
             finally:
                 self._reserved.discard(path)
+
+
+def outputs_of(sim: Simulation) -> Outputs:
+    outputs: Outputs = writer_state(sim).setdefault("outputs", Outputs())
+    return outputs

@@ -17,17 +17,21 @@ from numpy.typing import NDArray
 from ..base import inputs
 from ..base.inputs import Floats, Ints
 from ..base.optional import require
+from ..running.simulation import Simulation
 from ..terms.parameters import Every
-from ..tissue import Tissue, box, stored_state
+from ..tissue import Tissue, stored_state
+from ..tissue.arrays import handle_of
+from ..tissue.box import sides as box_sides
 from ..tissue.export import field_columns, scalar_columns
-from .file_writer import FileWriter, Mark
+from ..tissue.handle import Handle
+from ..tissue.tissue import from_handle
+from .file_writer import FileWriter
 from .gsd_file import GSDReader, append_frame, keep_frames
 from .opening import PathLike
+from .outputs import Mark
 
 if TYPE_CHECKING:
     import pandas
-
-    from ..running.simulation import Simulation
 
 _KIND = "an avmcore trajectory"
 
@@ -90,7 +94,7 @@ def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
         (lx, ly), shear = 2.2 * np.abs(tissue.tessellation.vertices).max(axis=0), 0.0
     else:
         lx, ly, shear = tissue.box
-        sides = box.sides(tissue.box)
+        sides = box_sides(tissue.box)
         images = np.rint((tissue.unwrapped_positions - positions) @ np.linalg.inv(sides))
         positions = positions - sides.sum(axis=0) / 2
     names = np.array([name.encode() + b"\0" for name in tissue.type_names])
@@ -122,7 +126,7 @@ def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
 
 
 def _exact_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
-    numbers, arrays = tissue._handle.peek(stored_state.pack)
+    numbers, arrays = handle_of(tissue).peek(stored_state.pack)
     header = json.dumps({"version": stored_state.FORMAT_VERSION, "tissue": numbers})
     chunks = {f"avmcore/{name}": array for name, array in arrays.items() if array.size}
     return chunks | {"avmcore/header": np.frombuffer(bytearray(header.encode()), np.uint8)}
@@ -155,11 +159,11 @@ class Trajectory(Sequence[Tissue]):
                 return np.empty(0, stored_state.ARRAY_TYPES[name])  # GSD holds no empty chunks
             return self._chunk(frame, f"avmcore/{name}")
 
-        with stored_state.blaming(self._path, _KIND):
+        with stored_state.reporting_damage(self._path, _KIND):
             header = json.loads(read("header").tobytes())
             stored_state.check_version(header["version"], self._path)
             clock = self._step(frame), float(self._chunk(frame, "log/time")[0])
-            return Tissue._from_core(stored_state.unpack(header["tissue"], read), clock)
+            return from_handle(Tissue, Handle(stored_state.unpack(header["tissue"], read), clock))
 
     @property
     def steps(self) -> Ints:
@@ -170,12 +174,12 @@ class Trajectory(Sequence[Tissue]):
         return np.array([self._chunk(frame, "log/time")[0] for frame in self._frames])
 
     def at_step(self, step: int) -> Tissue:
-        frames = self if self._frames.step > 0 else self[::-1]
-        index = bisect.bisect_left(frames._frames, inputs.integer("step", step), key=self._step)
-        if index == len(self) or self._step(frames._frames[index]) != step:
-            near = [self._step(frame) for frame in frames._frames[max(index - 1, 0) : index + 1]]
+        frames = self._frames if self._frames.step > 0 else self._frames[::-1]
+        index = bisect.bisect_left(frames, inputs.integer("step", step), key=self._step)
+        if index == len(self) or self._step(frames[index]) != step:
+            near = [self._step(frame) for frame in frames[max(index - 1, 0) : index + 1]]
             raise ValueError(f"{self._path} has no frame at step {step}; the nearest are at {near}")
-        return frames[index]
+        return self[self._frames.index(frames[index])]
 
     def to_dataframe(self) -> pandas.DataFrame:
         """A row for each cell in each frame."""
@@ -202,7 +206,7 @@ class Trajectory(Sequence[Tissue]):
         return self._file.read_chunk(frame, name)
 
     def _step(self, frame: int) -> int:
-        with stored_state.blaming(self._path, _KIND):
+        with stored_state.reporting_damage(self._path, _KIND):
             return int(self._chunk(frame, "configuration/step")[0])
 
 
@@ -212,7 +216,7 @@ def read_trajectory(path: PathLike) -> Trajectory:
     A file that was cut off opens up to its last whole frame, with a warning.
     """
     path = Path(path)
-    with stored_state.blaming(path, _KIND):
+    with stored_state.reporting_damage(path, _KIND):
         file = GSDReader(path)
     trajectory = Trajectory(path, file, range(file.n_frames))
     last = trajectory[-1:].steps  # other damage fails here, not later

@@ -11,9 +11,9 @@ from ..base import inputs
 from ..terms.alignment import Alignment
 from ..terms.forces import Force
 from ..terms.integrator import BoxStrain, Brownian
-from ..terms.parameters import Parameters
+from ..terms.parameters import Parameters, build
 from ..terms.population import PopulationRule
-from .simulation import Writer
+from .writer_base import WriterBase
 
 T = TypeVar("T")
 Topology = Literal["dynamic", "fixed"]
@@ -22,7 +22,7 @@ _ROLES: dict[str, type] = {
     "forces": Force,
     "alignment": Alignment,
     "population": PopulationRule,
-    "writers": Writer,
+    "writers": WriterBase,
     "integrator": Brownian,
     "strain": BoxStrain,
 }
@@ -35,11 +35,12 @@ def check_role(role: str, item: object) -> None:
     hint = f"; it belongs in {right[0]}=" if right else ""
     if isinstance(item, type):
         hint = f"; call it to make one: {item.__name__}(...)"
-    raise TypeError(f"{role} takes avmcore's {_ROLES[role].__name__} objects, not {item!r}{hint}")
+    wanted = _ROLES[role].__name__.removesuffix("Base")
+    raise TypeError(f"{role} takes avmcore's {wanted} objects, not {item!r}{hint}")
 
 
 def listed(role: str, items: Iterable[T]) -> list[T]:
-    if isinstance(items, Writer | str) or not isinstance(items, Iterable):
+    if isinstance(items, WriterBase | str) or not isinstance(items, Iterable):
         raise TypeError(f"{role} must be a list, but is {items!r}")
     result = list(items)
     for item in result:
@@ -75,8 +76,7 @@ class TermCache:
         if dynamics.strain is not None:
             check_role("strain", dynamics.strain)
         self._built = {
-            id(term): self._built.get(id(term)) or (term, term._build())
-            for term in dynamics.terms()
+            id(term): self._built.get(id(term)) or (term, build(term)) for term in dynamics.terms()
         }
 
         def cores(terms: Iterable[Parameters[Any]]) -> list[Any]:
@@ -84,9 +84,9 @@ class TermCache:
 
         return _core.Dynamics(
             cores(dynamics.forces),
-            dynamics.integrator._build(),
+            build(dynamics.integrator),
             cores(dynamics.alignment),
             cores(dynamics.population),
-            (dynamics.strain or BoxStrain())._build(),
+            build(dynamics.strain or BoxStrain()),
             inputs.choice("topology", dynamics.topology, _core.Topology.__members__),
         )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from .. import _core
 from ..base import inputs
@@ -28,6 +28,27 @@ class Event(NamedTuple):
     ids: tuple[int, ...]
 
 
+class EventLog:
+    """The events that the core has recorded so far."""
+
+    def __init__(self, core: _core.Events, handle: Handle) -> None:
+        self._core = core
+        self._handle = handle
+        self._entries: list[Event] = []
+
+    def entries(self) -> list[Event]:
+        with self._handle.exclusive():
+            for code, step, time, ids in self._core.take_log():
+                kind = _core.event_names[code]
+                used = ids if kind == "t1" else [i for i in ids if i >= 0]
+                self._entries.append(Event(kind, step, time, tuple(used)))
+        return self._entries
+
+    def restore(self, counts: Mapping[str, int], entries: Iterable[Event]) -> None:
+        self._core.counts = [counts[kind] for kind in _core.event_names]
+        self._entries = list(entries)
+
+
 class Events(Mapping[str, int]):
     """`sim.events`: the count of each kind of event, as in `sim.events["division"]`.
 
@@ -38,10 +59,10 @@ class Events(Mapping[str, int]):
 
     __slots__ = ("_core", "_handle", "_log")
 
-    def __init__(self, core: _core.Events, handle: Handle) -> None:
+    def __init__(self, core: _core.Events, handle: Handle, log: EventLog) -> None:
         self._core = core
         self._handle = handle
-        self._log: list[Event] = []
+        self._log = log
 
     def __getitem__(self, kind: str) -> int:
         if kind not in _core.event_names:
@@ -69,25 +90,10 @@ class Events(Mapping[str, int]):
     @property
     def log(self) -> list[Event]:
         """The recorded events, oldest first."""
-        if not self._drained() and not self.record:
+        entries = self._log.entries()
+        if not entries and not self.record:
             raise ValueError("no events were recorded; pass record_events=True to the Simulation")
-        return list(self._log)
-
-    def _drained(self) -> list[Event]:
-        with self._handle.exclusive():
-            for code, step, time, ids in self._core.take_log():
-                kind = _core.event_names[code]
-                used = ids if kind == "t1" else [i for i in ids if i >= 0]
-                self._log.append(Event(kind, step, time, tuple(used)))
-        return self._log
-
-    def _take_up(self, counts: Mapping[str, int], log: Iterable[Sequence[Any]]) -> None:
-        counts = {"flip": counts.get("t1", 0), **counts}  # format version 1 had flips as "t1"
-        self._core.counts = [inputs.integer(kind, counts.get(kind, 0), bits=62) for kind in self]
-        self._log = [
-            Event(str(kind), int(step), float(time), tuple(map(int, ids)))
-            for kind, step, time, ids in log
-        ]
+        return list(entries)
 
     def lineage(self, cell: int) -> list[int]:
         """A cell's id, then her mother's and so on, as far back as the log goes."""

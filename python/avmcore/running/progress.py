@@ -5,10 +5,9 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from .simulation import Simulation
+from .engine import Engine
 
 
 def is_wanted(wanted: bool | None) -> bool:
@@ -20,27 +19,31 @@ def is_wanted(wanted: bool | None) -> bool:
 
 @contextmanager
 def progress_bar(
-    sim: Simulation, until: float | None, wanted: bool | None
+    engine: Engine, steps_left: Callable[[], int], until: float | None, wanted: bool | None
 ) -> Iterator[Callable[[], None]]:
     """Gives a function that updates the bar of a run."""
     if not is_wanted(wanted):
         yield lambda: None
         return
 
-    first, start = sim.step, sim.time
-    end = until if sim.integrator.dt == "auto" else None  # the number of steps is not known
+    core = engine.core
+    first, start = core.step(), core.time()
+    end = (
+        until if engine.dynamics.integrator.dt == "auto" else None
+    )  # the number of steps is not known
 
     def done_and_total() -> tuple[float, float]:
         if end is None:
-            return sim.step - first, sim.step - first + sim.steps_left
-        return min(sim.time, end) - start, end - start
+            return core.step() - first, core.step() - first + steps_left()
+        return min(core.time(), end) - start, end - start
 
     options = {"unit": "step" if end is None else " time", "delay": 0 if wanted else 1}
     with bar_class()(total=done_and_total()[1], unit_scale=True, **options) as bar:
 
         def update() -> None:
             done, bar.total = done_and_total()
-            bar.set_postfix_str(f"t={sim.time:.5g}, {sim.tissue.n_cells} cells", refresh=False)
+            status = f"t={core.time():.5g}, {engine.tissue.n_cells} cells"
+            bar.set_postfix_str(status, refresh=False)
             bar.update(done - bar.n)
 
         yield update

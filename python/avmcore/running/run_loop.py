@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import signal
 import warnings
+from collections.abc import Sequence
 from time import perf_counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
+from .. import _core
 from ..base import inputs
 from .dynamics import listed
+from .engine import Engine
 from .progress import progress_bar
 from .schedule import Schedule
 from .signals import deferred
-
-if TYPE_CHECKING:
-    from .simulation import Simulation
+from .writer_base import WriterBase, is_checkpoint, started
 
 
 class Goal(NamedTuple):
@@ -24,21 +25,21 @@ class Goal(NamedTuple):
     time: float | None = None
 
     @classmethod
-    def of(cls, sim: Simulation, steps: int | None, until: float | None) -> Goal:
+    def of(cls, core: _core.Simulation, steps: int | None, until: float | None) -> Goal:
         if (steps is None) == (until is None):
             raise ValueError("run takes either steps or until")
         if steps is not None:
-            return cls(step=sim.step + inputs.integer("steps", steps))
+            return cls(step=core.step() + inputs.integer("steps", steps))
         end = inputs.number("until", until)
-        if end < sim._core.clock().previous_time:  # the last step may have passed it
-            raise ValueError(f"until is {end}, but the time is already {sim.time}")
-        sim._core.steps_until(end)
+        if end < core.clock().previous_time:  # the last step may have passed it
+            raise ValueError(f"until is {end}, but the time is already {core.time()}")
+        core.steps_until(end)
         return cls(time=end)
 
-    def steps_left(self, sim: Simulation) -> int:
+    def steps_left(self, core: _core.Simulation) -> int:
         if self.time is None:
-            return max((self.step or 0) - sim.step, 0)
-        return sim._core.steps_until(self.time)
+            return max((self.step or 0) - core.step(), 0)
+        return core.steps_until(self.time)
 
 
 class StepWatch:
@@ -48,25 +49,33 @@ class StepWatch:
         self._warned = False
         self._since = (0, 0)
 
-    def check(self, sim: Simulation) -> None:
-        now = sim.step, sim.events["substepped"]
+    def check(self, engine: Engine) -> None:
+        now = engine.core.step(), engine.events["substepped"]
         steps, split = now[0] - self._since[0], now[1] - self._since[1]
         if steps > 2000:
             self._since = now
         if not self._warned and split >= max(10, steps / 20):
             self._warned = True
-            name = "max_dt" if sim.integrator.dt == "auto" else "one"
+            name = "max_dt" if engine.dynamics.integrator.dt == "auto" else "one"
             warnings.warn(
                 f"{split} of the last {steps} steps had to be split into sub-steps. dt = "
-                f"{sim.dt} is too large: a smaller {name} would be more accurate, and "
+                f"{engine.core.dt()} is too large: a smaller {name} would be more accurate, and "
                 "may be faster",
                 RuntimeWarning,
                 stacklevel=5,
             )
 
 
+class HasWriters(Protocol):
+    """The simulation, which the writers are given. A callback may replace its list of them."""
+
+    @property
+    def writers(self) -> Sequence[WriterBase]: ...
+
+
 class RunLoop:
-    def __init__(self) -> None:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         self.goal = Goal()
         self.schedule = Schedule()
         self.stopping = False
@@ -74,36 +83,41 @@ class RunLoop:
         self._batch = 1
         self._watch = StepWatch()
 
-    def run(self, sim: Simulation, goal: Goal, progress: bool | None) -> None:
+    def steps_left(self) -> int:
+        return self.goal.steps_left(self._engine.core)
+
+    def run(self, sim: HasWriters, goal: Goal, progress: bool | None) -> None:
         if self._running:
             raise RuntimeError("run was called during a run, probably from a callback")
-        saving = any(writer._is_checkpoint for writer in listed("writers", sim.writers))
+        core = self._engine.core
+        saving = any(is_checkpoint(writer) for writer in listed("writers", sim.writers))
         self.goal, self._running, self.stopping = goal, True, False
         try:
             with (
                 deferred(signal.SIGTERM, saving) as terminated,
                 deferred(signal.SIGINT) as interrupted,
-                self.schedule.started(sim),
-                progress_bar(sim, goal.time, progress) as show,
+                started(sim.writers, sim),
+                progress_bar(self._engine, self.steps_left, goal.time, progress) as show,
             ):
-                self.schedule.write_due(sim, interrupted)
-                while sim.steps_left and not (self.stopping or interrupted() or terminated()):
+                self.schedule.write_due(sim, sim.writers, core, interrupted)
+                while self.steps_left() and not (self.stopping or interrupted() or terminated()):
                     self._advance(sim)
-                    self.schedule.write_due(sim, interrupted)
+                    self.schedule.write_due(sim, sim.writers, core, interrupted)
                     show()
                 for writer in sim.writers if terminated() else ():
-                    if writer._is_checkpoint:
+                    if is_checkpoint(writer):
                         writer.write(sim)
         finally:
             self._running = False
 
-    def _advance(self, sim: Simulation) -> None:
+    def _advance(self, sim: HasWriters) -> None:
         """A batch ends where a writer is due, or after about a tenth of a second."""
-        most = self._batch if self.goal.time is not None else min(self._batch, sim.steps_left)
-        steps, times = self.schedule.next_stop(sim.step, sim.writers, most)
-        first, start = sim.step, perf_counter()
-        with sim._stepping() as core:
+        most = self._batch if self.goal.time is not None else min(self._batch, self.steps_left())
+        first = self._engine.core.step()
+        steps, times = self.schedule.next_stop(first, sim.writers, most)
+        start = perf_counter()
+        with self._engine.stepping() as core:
             core.run(steps, self.goal.time, times)
-        rate = (sim.step - first) / max(perf_counter() - start, 1e-6)
+        rate = (core.step() - first) / max(perf_counter() - start, 1e-6)
         self._batch = max(1, min(4 * self._batch, int(0.1 * rate)))
-        self._watch.check(sim)
+        self._watch.check(self._engine)

@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-import dataclasses
+import os
 import signal
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
 from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Ints
-from ..io import checkpoint
-from ..io.opening import PathLike
-from ..io.outputs import Mark, Outputs
 from ..terms.alignment import Alignment
 from ..terms.forces import Force
 from ..terms.integrator import BoxStrain, Brownian
 from ..terms.population import Axis, PopulationRule, division_axis
 from ..tissue import Tissue
 from . import clock
-from .dynamics import Dynamics, TermCache, Topology, listed
-from .events import Events
+from .dynamics import Dynamics, Topology, listed
+from .engine import Engine
+from .events import Event, Events
 from .run_loop import Goal, RunLoop
 from .schedule import Schedule
 from .signals import deferred
-from .simulation import Writer
+from .writer_base import WriterBase
 
 
 class Minimum(NamedTuple):
@@ -37,6 +35,16 @@ class Minimum(NamedTuple):
     max_force: float
     energy: float
     steps: int
+
+
+class Writer(WriterBase):
+    """Something done once at each multiple of `every`, in steps or as a `Time`, 0 included.
+
+    If `write` raises, the run ends at that step, and the next run calls it for that step again.
+    """
+
+    @abstractmethod
+    def write(self, sim: Simulation) -> None: ...
 
 
 class Simulation:
@@ -59,15 +67,10 @@ class Simulation:
 
     __slots__ = (
         "__weakref__",
-        "_cache",
-        "_core",
-        "_dynamics",
-        "_events",
+        "_engine",
         "_loop",
-        "_outputs",
-        "_terms",
         "_threads",
-        "_tissue",
+        "_writer_state",
         "_writers",
         "notes",
     )
@@ -89,8 +92,7 @@ class Simulation:
     ) -> None:
         if not isinstance(tissue, Tissue):
             raise TypeError(f"tissue must be a Tissue, but is {type(tissue).__name__}")
-        self._tissue = tissue
-        self._dynamics = Dynamics(
+        dynamics = Dynamics(
             listed("forces", forces),
             listed("alignment", alignment),
             listed("population", population),
@@ -98,96 +100,90 @@ class Simulation:
             strain,
             topology,
         )
-        self._cache = TermCache()
-        self._terms = self._dynamics.terms()
-        with tissue._handle.exclusive() as cells:
-            self._core = _core.Simulation(
-                cells, self._cache.build(self._dynamics), inputs.seed(seed)
-            )
-        self._events = Events(self._core.events(), tissue._handle)
-        self._events.record = record_events
-        self._loop = RunLoop()
-        self._outputs = Outputs()
+        self._engine = Engine(tissue, dynamics, seed)
+        self._engine.events.record = record_events
+        self._loop = RunLoop(self._engine)
+        self._writer_state: dict[str, Any] = {}
         self.notes: dict[str, Any] = {}
         self.writers = writers
         self.threads = threads
-        tissue._clock = (0, 0.0)
+        self._engine.set_tissue_clock()
 
     @property
     def tissue(self) -> Tissue:
-        return self._tissue
+        return self._engine.tissue
 
     @property
     def step(self) -> int:
-        return self._core.step()
+        return self._engine.core.step()
 
     @step.setter
     def step(self, value: int) -> None:
         """Moves the count forward, for files' names and writers' intervals. No time passes."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             clock.skip_to(core, inputs.integer("step", value, least=self.step))
-        self._tissue._clock = (self.step, self.time)
+        self._engine.set_tissue_clock()
 
     @property
     def time(self) -> float:
-        return self._core.time()
+        return self._engine.core.time()
 
     @property
     def dt(self) -> float:
         """The integrator's, or with "auto" that of the latest steps."""
-        return self._core.dt()
+        return self._engine.core.dt()
 
     @property
     def events(self) -> Events:
-        return self._events
+        return self._engine.events
 
     @property
     def forces(self) -> list[Force]:
-        return self._dynamics.forces
+        return self._engine.dynamics.forces
 
     @forces.setter
     def forces(self, value: Iterable[Force]) -> None:
-        self._replace(forces=listed("forces", value))
+        self._engine.replace(forces=listed("forces", value))
 
     @property
     def alignment(self) -> list[Alignment]:
-        return self._dynamics.alignment
+        return self._engine.dynamics.alignment
 
     @alignment.setter
     def alignment(self, value: Iterable[Alignment]) -> None:
-        self._replace(alignment=listed("alignment", value))
+        self._engine.replace(alignment=listed("alignment", value))
 
     @property
     def population(self) -> list[PopulationRule]:
-        return self._dynamics.population
+        return self._engine.dynamics.population
 
     @population.setter
     def population(self, value: Iterable[PopulationRule]) -> None:
-        self._replace(population=listed("population", value))
+        self._engine.replace(population=listed("population", value))
 
     @property
     def integrator(self) -> Brownian:
-        return self._dynamics.integrator
+        return self._engine.dynamics.integrator
 
     @integrator.setter
     def integrator(self, value: Brownian) -> None:
-        self._replace(integrator=value)
+        self._engine.replace(integrator=value)
 
     @property
     def strain(self) -> BoxStrain | None:
-        return self._dynamics.strain
+        return self._engine.dynamics.strain
 
     @strain.setter
     def strain(self, value: BoxStrain | None) -> None:
-        self._replace(strain=value)
+        self._engine.replace(strain=value)
 
     @property
     def topology(self) -> Topology:
-        return self._dynamics.topology
+        return self._engine.dynamics.topology
 
     @topology.setter
     def topology(self, value: Topology) -> None:
-        self._replace(topology=value)
+        self._engine.replace(topology=value)
 
     @property
     def writers(self) -> list[Writer]:
@@ -199,11 +195,11 @@ class Simulation:
 
     @property
     def seed(self) -> int:
-        return self._core.seed()
+        return self._engine.core.seed()
 
     @seed.setter
     def seed(self, value: int) -> None:
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             core.set_seed(inputs.seed(value))
 
     @property
@@ -213,8 +209,8 @@ class Simulation:
     @threads.setter
     def threads(self, value: int | None) -> None:
         count = None if value is None else inputs.integer("threads", value, least=1, bits=31)
-        with self._tissue._handle.exclusive():
-            self._core.set_threads(count)
+        with self._engine.handle.exclusive():
+            self._engine.core.set_threads(count)
         self._threads = count
 
     def run(
@@ -228,7 +224,7 @@ class Simulation:
         Raises:
             SimulationError: A step failed. The last valid step is in place.
         """
-        self._loop.run(self, Goal.of(self, steps, until), progress)
+        self._loop.run(self, Goal.of(self._engine.core, steps, until), progress)
 
     def resume(self, *, progress: bool | None = None) -> None:
         """Finish the latest `run`: after `load`, Ctrl-C or `stop`."""
@@ -239,7 +235,7 @@ class Simulation:
 
         The entry "shared" is the part of them all that was in loops which threads can share.
         """
-        with self._stepping() as core:
+        with self._engine.stepping() as core:
             found = core.profile(inputs.integer("steps", steps))
         phases = dict(zip(_core.phase_names, found.seconds, strict=True))
         return phases | {"shared": found.shared_seconds}
@@ -247,51 +243,55 @@ class Simulation:
     @property
     def steps_left(self) -> int:
         """To the end of the latest `run`; with dt="auto" and `until`, an estimate."""
-        return self._loop.goal.steps_left(self)
+        return self._loop.steps_left()
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint. An earlier one is replaced only once the new one is whole."""
-        checkpoint.save(self, path)
+        _storage.save(self, path)
 
     @classmethod
     def load(
-        cls, path: PathLike, *, seed: int | None = None, functions: Mapping[str, Any] | None = None
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        seed: int | None = None,
+        functions: Mapping[str, Any] | None = None,
     ) -> Simulation:
-        """Take up a checkpoint. The run goes on bit for bit, and its writers with their files.
+        """Read a checkpoint. The run goes on bit for bit, and its writers with their files.
 
         Args:
             seed: Branch the run instead: it gets other noise, and no writers of files.
             functions: Python functions and writers of your own, which a checkpoint can only name,
                 by those names. A warning lists any that are missing.
         """
-        return checkpoint.load(cls, path, seed, functions)
+        return _storage.load(cls, path, seed, functions)
 
     def stop(self) -> None:
         """From a callback: end the run at this step."""
         self._loop.stopping = True
 
     def energy(self) -> float:
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.energy()
 
     def energies(self) -> list[float]:
         """The energy of each of `forces`."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.energies()
 
     def cell_forces(self) -> Floats:
         """The total force on each cell, (n, 2): with self-propulsion, without noise."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.cell_forces()
 
     def ghost_forces(self) -> Floats:
         """The total force on each ghost, in the order of `np.vstack(tissue.boundaries)`."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.ghost_forces()
 
     def torques(self) -> Floats:
         """The total aligning torque on each cell's polarity."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.torques()
 
     def stress(self) -> Floats:
@@ -301,12 +301,12 @@ class Simulation:
         includes `VertexModel` and `SoftCore` (half of each contact between cells, and all of one
         with a ghost), and no other force.
         """
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.stress()
 
     def pressure(self) -> Floats:
         """Minus half the trace of `stress`."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.pressure()
 
     def stress_field(self, points: ArrayLike, width: float) -> Floats:
@@ -317,7 +317,7 @@ class Simulation:
         places = inputs.floats("points", points)
         if places.shape[-1:] != (2,):
             raise ValueError(f"points must have the shape (..., 2), but has {places.shape}")
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             stress = core.stress_field(places.reshape(-1, 2), inputs.number("width", width))
         return stress.reshape(*places.shape, 2)
 
@@ -331,22 +331,22 @@ class Simulation:
             inputs.number("tolerance", tolerance),
             inputs.integer("max_steps", max_steps, least=1),
         )
-        with deferred(signal.SIGINT) as interrupted, self._engaged() as core:
+        with deferred(signal.SIGINT) as interrupted, self._engine.locked() as core:
             return Minimum(*core.minimize(*limits, interrupted))
 
     def divide(self, ids: ArrayLike, *, axis: Axis = "polarity") -> Ints:
         """Divide these cells now. Returns the ids of each one's daughters, (m, 2)."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             return core.divide(inputs.ids(ids), division_axis(axis))
 
     def remove(self, ids: ArrayLike) -> None:
         """Remove these cells now; their neighbours close in."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             core.remove(inputs.ids(ids))
 
     def ablate(self, ids: ArrayLike) -> None:
         """Remove these cells now, and leave a wound with an open boundary of its own."""
-        with self._engaged() as core:
+        with self._engine.locked() as core:
             core.ablate(inputs.ids(ids))
 
     def __repr__(self) -> str:
@@ -354,73 +354,88 @@ class Simulation:
             f"<Simulation of {self.tissue.n_cells} cell(s) at step {self.step}, t = {self.time:g}>"
         )
 
-    def _replace(self, **changes: Any) -> None:
-        dynamics = dataclasses.replace(self._dynamics, **changes)
-        with self._tissue._handle.exclusive():
-            self._adopt(dynamics)
-
-    def _adopt(self, dynamics: Dynamics) -> None:
-        self._core.set_dynamics(self._cache.build(dynamics))
-        self._dynamics = dynamics
-        self._terms = dynamics.terms()
-
-    @contextmanager
-    def _engaged(self) -> Iterator[_core.Simulation]:
-        """The core, with the tissue locked and any changes made to the lists in place taken up."""
-        with self._tissue._handle.exclusive():
-            if self._terms != self._dynamics.terms():
-                self._adopt(self._dynamics)
-            yield self._core
-
-    def _settings(self) -> dict[str, Any]:
-        """The constructor's arguments."""
-        return vars(self._dynamics) | {
-            "writers": self.writers,
-            "seed": self.seed,
-            "threads": self.threads,
-            "record_events": self.events.record,
-        }
-
-    def _progress(self) -> dict[str, Any]:
-        """The rest of what it takes to go on."""
-        return {
-            "clock": clock.read(self._core),
-            "goal": self._loop.goal,
-            "event_counts": dict(self.events),
-            "event_log": self.events._drained(),
-            "written": [self._loop.schedule.is_done(writer, self.step) for writer in self.writers],
-            "outputs": self._outputs.marks,
-            "notes": self.notes,
-        }
-
-    def _take_up(self, progress: Mapping[str, Any]) -> None:
-        clock.write(self._core, progress["clock"])
-        self._tissue._clock = (self.step, self.time)
-        step, time = progress["goal"]
-        self._loop.goal = Goal(
-            None if step is None else inputs.integer("goal", step),
-            inputs.optional_number("goal", time),
-        )
-        self._events._take_up(progress["event_counts"], progress["event_log"])
-        written = progress["served" if "served" in progress else "written"]  # version 1, or later
-        flags = zip(self.writers, written, strict=True)
-        self._loop.schedule = Schedule(self.step, [writer for writer, done in flags if done])
-        self._outputs.marks = {path: Mark.of(mark) for path, mark in progress["outputs"].items()}
-        for writer in self.writers:
-            writer._restore(self)
-        self.notes = dict(progress["notes"])
-
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.tissue, self._settings(), self._progress()
+        return _storage.pickled(self)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        Simulation.__init__(self, state[0], **state[1])
-        self._take_up(state[2])
+        _storage.unpickle(self, state)
 
-    @contextmanager
-    def _stepping(self) -> Iterator[_core.Simulation]:
-        with self._engaged() as core:
-            try:
-                yield core
-            finally:
-                self._tissue._clock = (self.step, self.time)
+
+# What follows is for the files layer, which sits above this one.
+
+
+class Snapshot(NamedTuple):
+    """How far a simulation has got. With its tissue and arguments, it is all that a run needs."""
+
+    clock: Mapping[str, Any]
+    goal: Goal
+    event_counts: Mapping[str, int]
+    event_log: list[Event]
+    written: list[bool]  # for each writer, whether it has written at this step
+    notes: dict[str, Any]
+
+
+def settings_of(sim: Simulation) -> dict[str, Any]:
+    """The constructor's arguments, but for the tissue."""
+    return vars(sim._engine.dynamics) | {  # noqa: SLF001
+        "writers": sim.writers,
+        "seed": sim.seed,
+        "threads": sim.threads,
+        "record_events": sim.events.record,
+    }
+
+
+def snapshot_of(sim: Simulation) -> Snapshot:
+    engine, loop = sim._engine, sim._loop  # noqa: SLF001
+    return Snapshot(
+        clock.read(engine.core),
+        loop.goal,
+        dict(sim.events),
+        engine.event_log.entries(),
+        [loop.schedule.is_done(writer, sim.step) for writer in sim.writers],
+        sim.notes,
+    )
+
+
+def restore(sim: Simulation, snapshot: Snapshot) -> None:
+    """Brings a new simulation to where the snapshot was taken."""
+    engine, loop = sim._engine, sim._loop  # noqa: SLF001
+    clock.write(engine.core, snapshot.clock)
+    engine.set_tissue_clock()
+    loop.goal = snapshot.goal
+    engine.event_log.restore(snapshot.event_counts, snapshot.event_log)
+    flags = zip(sim.writers, snapshot.written, strict=True)
+    loop.schedule = Schedule(sim.step, [writer for writer, done in flags if done])
+    sim.notes = snapshot.notes
+
+
+def writer_state(sim: Simulation) -> dict[str, Any]:
+    """Where writers keep what belongs to this simulation, and outlasts any one of them."""
+    return sim._writer_state  # noqa: SLF001
+
+
+class Storage(Protocol):
+    """How a simulation is saved: the one hook by which a lower layer calls a higher one."""
+
+    def save(self, sim: Simulation, path: str | os.PathLike[str]) -> None: ...
+
+    def load(
+        self,
+        cls: type[Simulation],
+        path: str | os.PathLike[str],
+        seed: int | None,
+        functions: Mapping[str, Any] | None,
+    ) -> Simulation: ...
+
+    def pickled(self, sim: Simulation) -> tuple[Any, ...]: ...
+
+    def unpickle(self, sim: Simulation, state: tuple[Any, ...]) -> None: ...
+
+
+_storage: Storage
+
+
+def set_storage(storage: Storage) -> None:
+    """`avmcore.io` calls this when it is imported, which is always."""
+    global _storage
+    _storage = storage

@@ -2,57 +2,12 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
-from ..terms.parameters import Every, interval
+from ..terms.parameters import Every
 from ..tissue import Tissue
-
-if TYPE_CHECKING:
-    from .simulation import Simulation
-
-
-class Writer(ABC):
-    """Something done once at each multiple of `every`, in steps or as a `Time`, 0 included.
-
-    If `write` raises, the run ends at that step, and the next run calls it for that step again.
-    """
-
-    _is_checkpoint = False
-
-    def __init__(self, every: Every) -> None:
-        self._every = interval(f"{type(self).__name__}: every", every)
-
-    @property
-    def every(self) -> Every:
-        return self._every
-
-    @abstractmethod
-    def write(self, sim: Simulation) -> None: ...
-
-    def _restore(self, sim: Simulation) -> None:  # noqa: B027
-        """Called when the simulation has come out of a checkpoint or a pickle."""
-
-    def _reserve(self, sim: Simulation) -> AbstractContextManager[object]:
-        """Held from before the checks to the end of a run."""
-        return nullcontext()
-
-    def _check(self, sim: Simulation) -> None:  # noqa: B027
-        """Called on all writers before a run, and before any of them has touched a file."""
-
-    def _start(self, sim: Simulation) -> None:  # noqa: B027
-        """Called after those checks."""
-
-    def _arguments(self) -> dict[str, Any]:
-        """What makes a writer like this one."""
-        return {"every": self.every}
-
-    def __repr__(self) -> str:
-        shown = {k: str(v) if isinstance(v, Path) else v for k, v in self._arguments().items()}
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in shown.items())})"
+from .simulation import Simulation, Writer
 
 
 class Callback(Writer):
@@ -69,6 +24,10 @@ class Callback(Writer):
 
     def write(self, sim: Simulation) -> None:
         self.function(sim)
+
+    def _repeats_after_error(self) -> bool:
+        """It may have changed the run, and then raised to end it."""
+        return False
 
     def _arguments(self) -> dict[str, Any]:
         return {"function": self.function, "every": self.every}

@@ -1,6 +1,8 @@
-"""Running the tissue part of SAMoS's configuration language, by translating it to Python."""
+"""SAMoS's input files and output, and its configuration language translated to Python."""
 
+from .particles import read_samos
 from .script import Script
 from .translate import translate
+from .writers import SamosDump, SamosLog
 
-__all__ = ["Script", "translate"]
+__all__ = ["SamosDump", "SamosLog", "Script", "read_samos", "translate"]

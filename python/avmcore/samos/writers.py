@@ -10,7 +10,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import meshio
 import numpy as np
@@ -18,14 +18,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base import inputs
 from ..base.inputs import Ints
-from ..io.file_writer import FileWriter, Mark, append_at, numbered
+from ..io.file_writer import FileWriter, append_at, numbered
 from ..io.opening import PathLike, replacing
+from ..io.outputs import Mark, outputs_of
+from ..running.simulation import Simulation
 from ..terms.forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
 from ..terms.parameters import Every, Field, PerCell, per_cell
 from ..tissue.export import in_space, polygon_blocks
-
-if TYPE_CHECKING:
-    from ..running.simulation import Simulation
 
 # Each quantity of a full dump and its columns, in the order that SAMoS writes them.
 DUMP_COLUMNS = {
@@ -162,11 +161,11 @@ class SamosDump(FileWriter):
     def _frame_file(self, mark: Mark) -> Path | None:
         return self.path.with_stem(f"{self.path.stem}_{mark.step:010d}") if self.multi else None
 
-    def _restore(self, sim: Simulation) -> None:
-        mark = sim._outputs.marks.get(self.path)
+    def _complete_old_mark(self, sim: Simulation) -> None:
+        mark = outputs_of(sim).marks.get(self.path)
         if mark and mark.size and not mark.heading:  # version 0.1.0 wrote shape_param last
             self.quantities = tuple(sorted(self.quantities, key=lambda name: name == "shape_param"))
-        super()._restore(sim)
+        super()._complete_old_mark(sim)
 
     def _check_heading(self, heading: tuple[str, ...]) -> None:
         if sorted(heading) == sorted(self._heading()):  # a file keeps its order of columns

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Loops, number
-from .parameters import FrozenDict, Parameters, PerCell, optional_per_cell, per_cell, to_core
+from .parameters import FrozenDict, Parameters, PerCell, build, optional_per_cell, per_cell, to_core
 
 PairTable = Mapping[tuple[str, str], float] | None
 
@@ -102,7 +102,7 @@ class VertexModel(Force):
             to_core(self.tension),
             to_core(self.shape_index),
             _pair_list(self.pair_tension),
-            self.phase_in._build() if self.phase_in else None,
+            build(self.phase_in) if self.phase_in else None,
         )
 
 
@@ -137,7 +137,7 @@ class SoftCore(Force):
             self.radius,
             _pair_list(self.pair_stiffness),
             _pair_list(self.pair_radius),
-            self.phase_in._build() if self.phase_in else None,
+            build(self.phase_in) if self.phase_in else None,
         )
 
 

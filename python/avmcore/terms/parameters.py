@@ -119,3 +119,8 @@ class Parameters(ABC, Generic[Built]):
     @abstractmethod
     def _build(self) -> Built:
         """A new core object."""
+
+
+def build(term: Parameters[Built]) -> Built:
+    """A new core object for a term."""
+    return term._build()  # noqa: SLF001

@@ -269,3 +269,8 @@ class CellArrays:
     def box(self, value: ArrayLike) -> None:
         with self._handle.exclusive() as core:
             core.set_box(inputs.box(value))
+
+
+def handle_of(tissue: CellArrays) -> Handle:
+    """How the rest of the package reaches a tissue's core and clock."""
+    return tissue._handle  # noqa: SLF001

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..base.inputs import Floats, Ints
 from ..base.optional import require
-from .tissue import Tissue
+from .arrays import CellArrays
 
 if TYPE_CHECKING:
     import pandas
@@ -30,7 +30,7 @@ def polygon_blocks(indices: Ints, offsets: Ints) -> tuple[list[tuple[str, Ints]]
     return blocks, rows
 
 
-def cell_mesh(tissue: Tissue, forces: Floats | None = None) -> meshio.Mesh:
+def cell_mesh(tissue: CellArrays, forces: Floats | None = None) -> meshio.Mesh:
     """One polygon per cell. `type` is a code; the field data "type:<name>" holds each name's."""
     vertices, indices, offsets = tissue.tessellation
     blocks, rows = polygon_blocks(indices, offsets)
@@ -54,7 +54,7 @@ def cell_mesh(tissue: Tissue, forces: Floats | None = None) -> meshio.Mesh:
     )
 
 
-def triangle_mesh(tissue: Tissue) -> meshio.Mesh:
+def triangle_mesh(tissue: CellArrays) -> meshio.Mesh:
     """The Delaunay triangles, less those that cross a periodic box. Ghosts have the id -1."""
     points, triangles = inner_triangles(tissue)
     ids = np.full(len(points), -1)
@@ -62,7 +62,7 @@ def triangle_mesh(tissue: Tissue) -> meshio.Mesh:
     return meshio.Mesh(in_space(points), [("triangle", triangles)], point_data={"id": ids})
 
 
-def inner_triangles(tissue: Tissue) -> tuple[Floats, Ints]:
+def inner_triangles(tissue: CellArrays) -> tuple[Floats, Ints]:
     points, triangles = tissue.triangulation
     if tissue.box is not None:
         spans = np.ptp(points[triangles], axis=1)
@@ -70,7 +70,7 @@ def inner_triangles(tissue: Tissue) -> tuple[Floats, Ints]:
     return points, triangles
 
 
-def boundary_mesh(tissue: Tissue) -> meshio.Mesh:
+def boundary_mesh(tissue: CellArrays) -> meshio.Mesh:
     """The boundary edges, each with the number of its loop."""
     sizes = [len(loop) for loop in tissue.boundaries]
     ends = tissue.boundary_edges.reshape(-1, 2)
@@ -81,7 +81,7 @@ def boundary_mesh(tissue: Tissue) -> meshio.Mesh:
     )
 
 
-def cell_table(tissue: Tissue) -> pandas.DataFrame:
+def cell_table(tissue: CellArrays) -> pandas.DataFrame:
     columns: Columns = {
         "id": tissue.ids,
         "x": tissue.positions[:, 0],
@@ -97,7 +97,7 @@ def cell_table(tissue: Tissue) -> pandas.DataFrame:
     )
 
 
-def scalar_columns(tissue: Tissue) -> Columns:
+def scalar_columns(tissue: CellArrays) -> Columns:
     return {
         "id": tissue.ids,
         "parent": tissue.parents,
@@ -110,7 +110,7 @@ def scalar_columns(tissue: Tissue) -> Columns:
     }
 
 
-def field_columns(tissue: Tissue, taken: Container[str]) -> Columns:
+def field_columns(tissue: CellArrays, taken: Container[str]) -> Columns:
     """The user's fields; one that is called like a built-in array gets the prefix "field:"."""
     columns: Columns = {}
     for name, values in tissue.fields.items():

@@ -29,7 +29,8 @@ class Handle:
     Arrays are read-only copies, kept until the tissue changes, so indexing in a loop is cheap.
     """
 
-    def __init__(self, core: _core.Tissue) -> None:
+    def __init__(self, core: _core.Tissue, clock: tuple[int, float] = (0, 0.0)) -> None:
+        self.clock = clock  # the step and time of the simulation that last advanced it
         self._core = core
         self._lock = threading.RLock()
         self._in_use = False

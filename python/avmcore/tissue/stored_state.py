@@ -75,7 +75,7 @@ def check_version(version: object, path: object) -> None:
 
 
 @contextmanager
-def blaming(path: object, what: str) -> Iterator[None]:
+def reporting_damage(path: object, what: str) -> Iterator[None]:
     """Turns whatever goes wrong in taking a file apart into one clear error."""
     try:
         yield

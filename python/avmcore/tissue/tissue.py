@@ -15,6 +15,7 @@ from ..base import inputs
 from ..base.inputs import Floats, Loops
 from . import stored_state
 from .arrays import CellArrays, Types
+from .export import cell_mesh, cell_table
 from .handle import Handle
 from .labels import measure_labels
 
@@ -40,7 +41,7 @@ class Tissue(CellArrays):
         seed: For the random polarity and types.
     """
 
-    __slots__ = ("__weakref__", "_clock")
+    __slots__ = ("__weakref__",)
 
     def __init__(
         self,
@@ -66,7 +67,6 @@ class Tissue(CellArrays):
             seed,
         )
         self._handle = Handle(_core.Tissue(cells, options))
-        self._clock = (0, 0.0)
 
     @classmethod
     def from_points(
@@ -249,24 +249,17 @@ class Tissue(CellArrays):
     def _finish(cls, core: _core.Tissue, types: Types | None, seed: int) -> Tissue:
         if types is not None:
             core.set_types(inputs.types(types, core.n_cells(), inputs.seed(seed)))
-        return cls._from_core(core)
-
-    @classmethod
-    def _from_core(cls, core: _core.Tissue, clock: tuple[int, float] = (0, 0.0)) -> Tissue:
-        tissue = cls.__new__(cls)
-        tissue._handle = Handle(core)
-        tissue._clock = clock
-        return tissue
+        return from_handle(cls, Handle(core))
 
     @property
     def step(self) -> int:
         """The step of the simulation that last advanced this tissue."""
-        return self._clock[0]
+        return self._handle.clock[0]
 
     @property
     def time(self) -> float:
         """The time of the simulation that last advanced this tissue."""
-        return self._clock[1]
+        return self._handle.clock[1]
 
     def validate(self) -> None:
         """Raise `SimulationError` unless every mesh invariant holds."""
@@ -274,27 +267,29 @@ class Tissue(CellArrays):
 
     def copy(self) -> Tissue:
         """An independent tissue that would run on to the same bits."""
-        return self._from_core(self._handle.peek(_core.Tissue.copy), self._clock)
+        return from_handle(
+            type(self), Handle(self._handle.peek(_core.Tissue.copy), self._handle.clock)
+        )
 
     def to_meshio(self) -> meshio.Mesh:
         """The polygons with their cell data, in one block per number of corners."""
-        from .export import cell_mesh
-
         return cell_mesh(self)
 
     def to_dataframe(self) -> pandas.DataFrame:
         """A row per cell."""
-        from .export import cell_table
-
         return cell_table(self)
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return stored_state.FORMAT_VERSION, *self._handle.peek(stored_state.pack), self._clock
+        return (
+            stored_state.FORMAT_VERSION,
+            *self._handle.peek(stored_state.pack),
+            self._handle.clock,
+        )
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        version, numbers, arrays, self._clock = state
+        version, numbers, arrays, clock = state
         stored_state.check_version(version, "this pickle")
-        self._handle = Handle(stored_state.unpack(numbers, arrays.__getitem__))
+        self._handle = Handle(stored_state.unpack(numbers, arrays.__getitem__), clock)
 
     def __repr__(self) -> str:
         if self.box is not None:
@@ -302,6 +297,13 @@ class Tissue(CellArrays):
         else:
             where = f"{len(self.boundaries)} boundary loop(s)"
         return f"<Tissue of {self.n_cells} cell(s) in {where}>"
+
+
+def from_handle(cls: type[Tissue], handle: Handle) -> Tissue:
+    """A tissue around one that the core has made already."""
+    tissue = cls.__new__(cls)
+    tissue._handle = handle  # noqa: SLF001
+    return tissue
 
 
 def _packing(n: int | None, area: float, seed: int, fixed_boundary: ArrayLike) -> _core.Packing:

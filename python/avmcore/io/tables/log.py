@@ -6,17 +6,16 @@ import csv
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ... import _core
+from ...running.simulation import Simulation
 from ...terms.parameters import Every
-from ..file_writer import FileWriter, Mark, append_at
+from ..file_writer import FileWriter, append_at
 from ..opening import PathLike
-
-if TYPE_CHECKING:
-    from ...running.simulation import Simulation
+from ..outputs import Mark
 
 # Built-in columns that version 0.1.0 did not have. They give way to a quantity of their name.
 _LATER_COLUMNS = ("flip",)

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...base import inputs
+from ...running.simulation import Simulation
 from ...terms.parameters import Every
 from ...tissue.export import boundary_mesh, cell_mesh, triangle_mesh
-from ..file_writer import FileWriter, Mark, append_at, numbered
+from ..file_writer import FileWriter, append_at, numbered
 from ..opening import PathLike
-
-if TYPE_CHECKING:
-    from ...running.simulation import Simulation
+from ..outputs import Mark
 
 _FRAMES = r"(?:cells|triangulation|boundaries)_(\d+)\.vtp"
 _PVD_HEAD = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
