@@ -31,8 +31,8 @@ def unit() -> float:
 
 
 def steps_for(work: float, n: int) -> int:
-    """About `work` cell-steps, but fewer for a tiny tissue, which keeps --quick quick."""
-    return max(8, min(n, round(work / n)))
+    """About `work` cell-steps, but only a few steps for the tiny tissues of --quick."""
+    return 8 if n <= 400 else max(8, min(n, round(work / n)))
 
 
 def cell_step(sim: avm.Simulation, threads: int | None = 1, work: float = 2e6) -> Timer:

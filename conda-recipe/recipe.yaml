@@ -62,7 +62,7 @@ tests:
     script:
       - avmcore demo
       - test -f "$(avmcore cmake-dir)/avmcoreConfig.cmake"
-      - pytest tests/test_reference.py tests/test_forces.py
+      - pytest tests/terms/test_reference.py tests/terms/test_forces.py
 
 about:
   summary: Epithelial tissue simulation by the Active Vertex Model

@@ -17,7 +17,7 @@ import rattler_build
 import avmcore as avm
 from avmcore.cli import main
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 CMAKE = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
 
 
@@ -47,6 +47,7 @@ def trapped_colony():
     return np.column_stack([sim.tissue.ids, sim.tissue.positions])
 
 
+@pytest.mark.slow
 def test_a_cpp_host_gets_the_bits_of_python(tmp_path, capsys):
     assert main(["cmake-dir"]) == 0
     package = capsys.readouterr().out.strip()
@@ -57,6 +58,7 @@ def test_a_cpp_host_gets_the_bits_of_python(tmp_path, capsys):
     np.testing.assert_array_equal(np.loadtxt(output.splitlines()), trapped_colony())
 
 
+@pytest.mark.slow
 def test_configuring_with_boost_headers_alone(tmp_path):
     patterns = ["lib*/cmake/Boost-*", "lib/*/cmake/Boost-*"]
     prefixes = ["/", "/usr", "/usr/local", "/opt/homebrew", os.environ.get("CONDA_PREFIX", "/usr")]

@@ -59,6 +59,7 @@ def test_the_default_gives_the_same_bits_while_it_tries_other_numbers():
     assert outcome(large, None) == outcome(large, 1)
 
 
+@pytest.mark.slow
 def test_more_threads_than_cells():
     def tiny():
         return lively(avm.Tissue.disk(20), record_events=True)

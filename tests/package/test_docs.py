@@ -12,7 +12,7 @@ import pytest
 
 import avmcore as avm
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FILES = {"cmake": "CMakeLists.txt", "cpp": "host.cpp"}
 BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)

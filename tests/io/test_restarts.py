@@ -78,6 +78,7 @@ def stopped_at(folder, step, number):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_kill_9_at_random_moments(tmp_path, unbroken, seed):
     rng = np.random.default_rng(seed)
     assert stopped_at(tmp_path, 47, signal.SIGKILL) == -signal.SIGKILL

@@ -82,6 +82,7 @@ def test_fronts_do_not_fuse_through_a_thin_wall():
     assert sim.events["fusion"] == 0
 
 
+@pytest.mark.slow
 def test_a_colony_grows_round_pillars_and_resumes_to_the_bit(tmp_path):
     centres = circle(8, 6)
     sim = around(

@@ -14,7 +14,9 @@ START = {
 }
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))]
+)
 @pytest.mark.parametrize("start", START)
 def test_any_mix_of_steps_divisions_and_deaths(start, seed):
     rng = np.random.default_rng(seed)

@@ -62,7 +62,7 @@ def test_a_run_leaves_what_another_has_written_since(begin, tmp_path, resumed):
 
 def test_a_file_of_version_0_1_0_keeps_its_order_of_columns(tmp_path):
     """That version wrote the two files: 4 cells at step 0, with `boundary` before `shape_param`."""
-    shutil.copytree(Path(__file__).parent / "data" / "samos_dump_0.1.0", tmp_path / "old")
+    shutil.copytree(Path(__file__).parents[1] / "data" / "samos_dump_0.1.0", tmp_path / "old")
     for _ in range(2):
         sim = avm.Simulation.load(tmp_path / "old" / "saved.avm")
         sim.run(1)

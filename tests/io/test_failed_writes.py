@@ -91,6 +91,7 @@ WRITERS = {
 
 @pytest.mark.parametrize("step", [0, 1])
 @pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.slow
 def test_an_interrupt_at_any_line_of_a_write(tmp_path, kind, step):
     modules = checkpoint, file_writer, opening, gsd_file, log, series
     functions = "write", "_start", "_record", "_append", "append_at", "append_frame", "_commit"

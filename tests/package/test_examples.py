@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
+EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.py"))
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda path: path.stem)
@@ -25,10 +26,20 @@ def test_example(script, tmp_path, monkeypatch):
     ("command", "last_row"),
     [
         ("speed.py --quick", "| 400 |"),
+        ("t1_counts.py --seeds 1", "| A thermal fluid |"),
         ("time_step.py --seeds 2 --until 20", "| Steps | 4000 ± 0 |"),
     ],
 )
+@pytest.mark.slow
 def test_the_benchmarks_run(command, last_row):
-    folder = EXAMPLES[0].parents[1] / "benchmarks"
-    output = subprocess.check_output([sys.executable, *command.split()], cwd=folder, text=True)
+    output = subprocess.check_output([sys.executable, *command.split()], cwd=BENCHMARKS, text=True)
     assert output.splitlines()[-1].startswith(last_row)
+
+
+@pytest.mark.slow
+def test_one_case_of_the_thermal_bias_runs():
+    observe = runpy.run_path(str(BENCHMARKS / "thermal_bias.py"))["observe"]
+    step, excess_length, energy = observe(0.01, "euler", seed=0)
+    assert step == pytest.approx(0.01)
+    assert excess_length > 0
+    assert energy > 0

@@ -197,6 +197,7 @@ def test_a_file_that_was_cut_off_opens_up_to_its_last_whole_frame(tmp_path):
         assert not frames or fingerprint(frames[-1]) == expected[len(frames) - 1]
 
 
+@pytest.mark.slow
 def test_a_file_of_version_1_that_was_cut_off(tmp_path):
     """There, the index has moved behind the last frame."""
     path = shutil.copy(DATA / "run_version_1" / "run.gsd", tmp_path / "a.gsd")
@@ -212,6 +213,7 @@ def test_a_file_of_version_1_that_was_cut_off(tmp_path):
 
 
 @pytest.mark.parametrize("n_fields", [30, 120])
+@pytest.mark.slow
 def test_a_file_laid_out_by_the_gsd_package(tmp_path, n_fields):
     """As in version 1: the index and the names move at other times, and behind a frame's data."""
     path = tmp_path / "a.gsd"

@@ -124,7 +124,7 @@ print(avm.simd_level(), digest.hexdigest())
         output = subprocess.check_output(
             [sys.executable, "-c", script],
             env=os.environ | {"AVMCORE_SIMD": level},
-            cwd=Path(__file__).parent,
+            cwd=Path(__file__).parents[1],
             text=True,
         )
         assert output.split()[0] == level

@@ -210,6 +210,7 @@ def measure_but_die_once(marker, p0, drive, seed):
     return measure(p0, drive, seed)
 
 
+@pytest.mark.slow
 def test_dask_survives_a_killed_worker(table, tmp_path):
     function = functools.partial(measure_but_die_once, tmp_path / "killed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
@@ -223,6 +224,7 @@ def test_dask_survives_a_killed_worker(table, tmp_path):
     assert len(list((tmp_path / "cache").iterdir())) == 8
 
 
+@pytest.mark.slow
 def test_dask_does_not_run_finished_points_again(tmp_path):
     def die_at_the_last(x, seed):
         with (tmp_path / "calls").open("a") as calls:

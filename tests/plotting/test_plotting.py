@@ -71,6 +71,7 @@ def test_names_are_not_read_as_mathematics():
         assert colors_at_centres(avm.plot(tissue, color), tissue).shape == (4, 4)
 
 
+@pytest.mark.slow
 def test_films(tmp_path):
     frames = avm.Recorder(100)
     lively(avm.Tissue.disk(20), writers=[frames]).run(300)

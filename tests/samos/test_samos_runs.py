@@ -9,7 +9,7 @@ import pytest
 
 import avmcore as avm
 
-DATA = json.loads((Path(__file__).parent / "data" / "samos_runs.json").read_text())
+DATA = json.loads((Path(__file__).parents[1] / "data" / "samos_runs.json").read_text())
 
 
 @pytest.mark.parametrize("name", DATA["runs"])

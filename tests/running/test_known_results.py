@@ -6,6 +6,8 @@ from support import simulate
 
 import avmcore as avm
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("p0", "drive", "expected"), [(3.85, 0.1, 3.861), (3.70, 0.6, 3.880), (3.95, 0.3, 3.980)]

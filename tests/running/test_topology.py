@@ -224,6 +224,7 @@ def test_any_ablation_leaves_a_tissue_that_runs(kind, seed):
         run_checked(sim, 160)
 
 
+@pytest.mark.slow
 def test_changes_of_topology_do_not_depend_on_chunks():
     def start():
         return simulate(
@@ -240,6 +241,7 @@ def test_changes_of_topology_do_not_depend_on_chunks():
     assert fingerprint(cut.tissue) == fingerprint(whole.tissue)
 
 
+@pytest.mark.slow
 def test_real_colonies_run_and_grow_together(shared_data):
     for _, frame in pd.read_csv(shared_data / "microscopy" / "colonies.csv").groupby("t"):
         tissue = avm.Tissue.from_points(frame[["x", "y"]], mean_area=np.pi)
