@@ -1,3 +1,4 @@
+import os
 import signal
 from pathlib import Path
 
@@ -5,6 +6,12 @@ import matplotlib
 import pytest
 
 matplotlib.use("Agg")
+
+
+def pytest_configure():
+    """Tests share the cores, so a thread that spins while it waits would hold up the others."""
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture
