@@ -21,6 +21,7 @@ add_library(avmcore STATIC
   src/builders/shapes.cpp
   src/dynamics/balancer.cpp
   src/dynamics/clock.cpp
+  src/dynamics/equations.cpp
   src/dynamics/fire.cpp
   src/dynamics/interventions.cpp
   src/dynamics/move.cpp
@@ -31,22 +32,29 @@ add_library(avmcore STATIC
   src/dynamics/thread_tuner.cpp
   src/forces/alignment.cpp
   src/forces/external_force.cpp
+  src/forces/junction_tension.cpp
   src/forces/line_forces.cpp
   src/forces/self_propulsion.cpp
   src/forces/soft_core.cpp
   src/forces/stress.cpp
   src/forces/vertex_model.cpp
   src/forces/wall.cpp
+  src/formulas/evaluator.cpp
+  src/formulas/formula.cpp
+  src/formulas/program.cpp
+  src/formulas/vocabulary.cpp
   src/kernels/dispatch.cpp
   src/mesh/editor.cpp
   src/mesh/exchanges.cpp
   src/mesh/geometry.cpp
+  src/mesh/junction_table.cpp
   src/mesh/mesh.cpp
   src/mesh/pair_list.cpp
   src/mesh/seeding.cpp
   src/mesh/sorting.cpp
   src/mesh/state.cpp
   src/mesh/triangle_pass.cpp
+  src/parameters/bound_formula.cpp
   src/parameters/cell_values.cpp
   src/population/fates.cpp
   src/population/rules.cpp
@@ -55,6 +63,7 @@ add_library(avmcore STATIC
   src/support/outline.cpp
   src/support/point_grid.cpp
   src/support/team.cpp
+  src/tissue/junctions.cpp
   src/tissue/placement.cpp
   src/tissue/restore.cpp
   src/tissue/tessellation.cpp

@@ -40,6 +40,51 @@ constexpr bool is_column<std::vector<T>> = std::is_arithmetic_v<T> || std::is_sa
 using LineRow = std::tuple<Index, bool, bool>;
 using ChangeRow = std::tuple<Id, Id, double, double, bool>;
 
+/// The rows that are in use, in the order of their ids: that of the table itself is of no account.
+void store_junctions(const JunctionTable& table, py::dict& stored) {
+    std::vector<Index> rows;
+    for (Index row = 0; row < table.size() && !table.fields.empty(); ++row) {
+        if (table.ids[row] != std::array<Id, 2>{}) {
+            rows.push_back(row);
+        }
+    }
+    std::sort(rows.begin(), rows.end(), [&](Index a, Index b) { return table.ids[a] < table.ids[b]; });
+    std::vector<Id> ids;
+    for (const Index row : rows) {
+        ids.insert(ids.end(), table.ids[row].begin(), table.ids[row].end());
+    }
+    std::vector<double> values;
+    std::vector<std::pair<std::string, double>> fields;
+    for (const auto& [name, field] : table.fields) {
+        fields.emplace_back(name, field.initial);
+        for (const Index row : rows) {
+            values.push_back(field.values[row]);
+        }
+    }
+    stored["junction_ids"] = to_array(std::move(ids));
+    stored["junction_values"] = to_array(std::move(values));
+    stored["junction_fields"] = fields;
+}
+
+JunctionTable stored_junctions(const py::dict& stored) {
+    const std::vector<Id> ids = to_vector(stored["junction_ids"].cast<Input<Id>>());
+    const std::vector<double> values = to_vector(stored["junction_values"].cast<Input<double>>());
+    const auto fields = stored["junction_fields"].cast<std::vector<std::pair<std::string, double>>>();
+    if (2 * values.size() != ids.size() * fields.size()) {
+        throw std::invalid_argument("its junction fields differ in length");
+    }
+    JunctionTable table;
+    for (std::size_t i = 0; i + 1 < ids.size(); i += 2) {
+        table.ids.push_back({ids[i], ids[i + 1]});
+    }
+    auto first = values.begin();
+    for (const auto& [name, initial] : fields) {
+        table.fields[name] = {{first, first + table.size()}, initial};
+        first += table.size();
+    }
+    return table;
+}
+
 py::dict state_of(const Tissue& tissue) {
     const TissueState& state = tissue.state();
     py::dict stored;
@@ -72,6 +117,7 @@ py::dict state_of(const Tissue& tissue) {
     stored["latches"] = latches;
     stored["exchanges"] = to_array(std::move(exchanges));
     stored["fields"] = fields;
+    store_junctions(state.junctions, stored);
     stored["box"] = std::tuple(state.box.lx(), state.box.ly(), state.box.shear());
     return stored;
 }
@@ -109,6 +155,7 @@ Tissue restore(const py::dict& stored) {
     if (const auto [lx, ly, shear] = stored["box"].cast<std::array<double, 3>>(); lx != 0.0) {
         state.box = Box(lx, ly, shear);
     }
+    state.junctions = stored_junctions(stored);
     return Tissue::restore(std::move(state));
 }
 

@@ -5,6 +5,8 @@ namespace avmcore::bindings {
 namespace {
 
 using Parameter = const CellParameter&;
+using Condition = const std::optional<Formula>&;
+using Formulas = const std::map<std::string, Formula>&;
 using Optional = const std::optional<CellParameter>&;
 
 template <class Parameters, class... Arguments>
@@ -40,15 +42,16 @@ void bind_forces(py::module_& module) {
                                       const ByPair&, std::optional<PhaseIn>>);
     module.def(
         "soft_core",
-        &force<SoftCore, double, double, const ByPair&, const ByPair&, std::optional<PhaseIn>>);
-    module.def("boundary_tension", &force<BoundaryTension, double, double>);
-    module.def("boundary_bending", &force<BoundaryBending, double>);
+        &force<SoftCore, double, double, const ByPair&, const ByPair&, std::optional<PhaseIn>, Formulas>);
+    module.def("junction_tension", &force<JunctionTension, const decltype(JunctionTension::value)&>);
+    module.def("boundary_tension", &force<BoundaryTension, double, double, Formulas>);
+    module.def("boundary_bending", &force<BoundaryBending, double, Formulas>);
     module.def("self_propulsion", &force<SelfPropulsion, Parameter>);
-    module.def("boundary_pull", &force<BoundaryPull, double>);
+    module.def("boundary_pull", &force<BoundaryPull, double, Formulas>);
     module.def("external_force", &force<ExternalForce, Parameter, Parameter>);
     module.def("wall", [](const std::vector<Input<double>>& outline, double stiffness,
-                          double margin, WallSide side) {
-        return make_force(Wall{to_loops(outline), stiffness, margin, side});
+                          double margin, WallSide side, Formulas in_time) {
+        return make_force(Wall{to_loops(outline), stiffness, margin, side, in_time});
     });
     module.def(
         "force_function", [](std::function<Input<double>(py::array_t<double>, double)> function) {
@@ -77,13 +80,30 @@ void bind_population(py::module_& module) {
         .value("long_axis", DivisionAxis::long_axis)
         .value("random", DivisionAxis::random);
     module.def("growth", &rule<Growth, Parameter>);
-    module.def("division", &rule<Division, Parameter, Parameter, Every, DivisionAxis>);
-    module.def("death", &rule<Death, Optional, Optional, Optional, Every>);
+    module.def("division", &rule<Division, Parameter, Parameter, Every, DivisionAxis, Condition, Formulas>);
+    module.def("division_when", &rule<DivisionWhen, const Formula&, Optional, Every, DivisionAxis, Formulas>);
+    module.def("death", &rule<Death, Optional, Optional, Optional, Every, Condition>);
+    module.def("type_switch", &rule<TypeSwitch, const std::string&, Condition, Optional, Every>);
+}
+
+void bind_formulas(py::module_& module) {
+    py::class_<Formula>(module, "Formula")
+        .def_static("number", &Formula::number)
+        .def_static("name", &Formula::name)
+        .def_static("type_is", &Formula::type_is)
+        .def_static("call", &Formula::call)
+        .def("written_as", &Formula::written_as)
+        .def_readonly_static("most_depth", &Formula::most_depth);
+    py::enum_<Domain>(module, "Domain").value("cells", Domain::cells).value("junctions", Domain::junctions);
+    py::class_<Rate>(module, "Rate").def(py::init(&checked<Rate, const std::string&, const Formula&, Condition>));
+    py::class_<JunctionRate>(module, "JunctionRate")
+        .def(py::init(&checked<JunctionRate, const std::string&, const Formula&, Condition, double>));
 }
 
 }  // namespace
 
 void bind_terms(py::module_& module) {
+    bind_formulas(module);
     py::class_<Field>(module, "Field").def(py::init<std::string>());
     py::class_<Time>(module, "Time").def(py::init(&checked<Time, double>));
     bind_forces(module);
@@ -94,7 +114,7 @@ void bind_terms(py::module_& module) {
         .def(py::init(&checked<Brownian, std::optional<double>, Parameter, Parameter, Parameter,
                                Parameter, Scheme, double>));
     py::class_<BoxStrain>(module, "BoxStrain")
-        .def(py::init(&checked<BoxStrain, double, double, double>));
+        .def(py::init(&checked<BoxStrain, double, double, double, Formulas>));
 }
 
 }  // namespace avmcore::bindings

@@ -23,6 +23,8 @@ public:
     virtual void prepare(const TissueState& /*tissue*/) {}
     virtual void add_torques(const TissueState& tissue, const Headings& headings,
                              std::vector<double>& torques) = 0;
+    /// As `Force::bind`.
+    virtual void bind(Evaluator& /*evaluator*/, const TissueState& /*tissue*/) {}
 };
 
 /// J times the sum of sin(theta_j - theta_i) over the cells that share a junction.

@@ -24,15 +24,17 @@ enum class EventKind : std::uint8_t {
     remeshed,    ///< the mesh had to be built anew
     substepped,  ///< a step was split into shorter ones
     flip,        ///< of an edge at a cell, by a move; a four-fold vertex may flip at every step
+    // Logged again:
+    type_switch,
 };
 inline constexpr std::array event_names{
     "t1",          "division",      "death",    "fusion",   "parting",    "hole_closed", "wound",
-    "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped", "flip"};
+    "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped", "flip", "type_switch"};
 
 /// One entry of the log. `ids` holds, padded with -1:
 /// - t1: the two cells that part, then the two that meet (-1 for a ghost);
 /// - division: the mother, then her daughters;
-/// - death: the cell;
+/// - death and type_switch: the cell;
 /// - fusion and parting: a cell on either side;
 /// - hole_closed: a cell at its rim;
 /// - wound: one of the ablated cells, which each have a death as well.

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "avmcore/formula.hpp"
 #include "avmcore/state.hpp"
 
 namespace avmcore {
@@ -39,6 +40,17 @@ public:
     virtual void for_each_bond(const TissueState& /*tissue*/,
                                const std::function<void(const Bond&)>& /*visit*/) {}
 
+    /// Adds, by slot, the trace of each cell's stress times its area.
+    virtual void add_virials(const TissueState& tissue, std::vector<double>& virials) {
+        for_each_bond(tissue, [&](const Bond& bond) {
+            if (bond.owner != none) {
+                virials[bond.owner] += bond.tension * norm2(bond.along);
+            }
+        });
+    }
+
+    /// For the built-in terms, before `prepare`: hands their formulas to the simulation.
+    virtual void bind(Evaluator& /*evaluator*/, const TissueState& /*tissue*/) {}
     /// For `Wall` alone: the region that boundary lines must go round.
     [[nodiscard]] virtual std::shared_ptr<const Barrier> barrier() const { return nullptr; }
 };

@@ -33,6 +33,12 @@ struct VertexModel {
     std::optional<PhaseIn> phase_in;
 };
 
+/// E = sum over junctions, each once, of its tension times its length. Pairs of types that are not
+/// listed have none.
+struct JunctionTension {
+    std::variant<double, ByPair, Formula> value = 0.0;
+};
+
 /// E = sum over all pairs of points closer than 2 radius of stiffness/2 (2 radius - r)^2.
 struct SoftCore {
     double stiffness = 10.0;
@@ -42,17 +48,20 @@ struct SoftCore {
     /// Scales each contact by the mean of its two strengths s; from s = 1 on, by the product of (1
     /// + s)/2.
     std::optional<PhaseIn> phase_in = {};
+    InTime in_time = {};
 };
 
 /// E = sum over boundary edges of stiffness/2 (l - rest_length)^2.
 struct BoundaryTension {
     double stiffness = 0.0;
     double rest_length = 0.0;
+    InTime in_time = {};
 };
 
 /// E = sum over ghosts of stiffness/2 (turning angle)^2.
 struct BoundaryBending {
     double stiffness = 0.0;
+    InTime in_time = {};
 };
 
 /// A force along each cell's polarity.
@@ -63,6 +72,7 @@ struct SelfPropulsion {
 /// A force on each ghost along the outward normal of its line.
 struct BoundaryPull {
     double force = 0.0;
+    InTime in_time = {};
 };
 
 enum class WallSide : std::uint8_t { automatic, inside, outside };
@@ -75,6 +85,7 @@ struct Wall {
     double stiffness = 10.0;
     double margin = 0.5;
     WallSide side = WallSide::automatic;
+    InTime in_time = {};
 };
 
 /// A constant force on each cell: E = -f . r.
@@ -89,6 +100,7 @@ using ForceFunction =
     std::function<std::vector<Vec2>(const std::vector<Vec2>& positions, double time)>;
 
 std::shared_ptr<Force> make_force(const VertexModel& parameters);
+std::shared_ptr<Force> make_force(const JunctionTension& parameters);
 std::shared_ptr<Force> make_force(const SoftCore& parameters);
 std::shared_ptr<Force> make_force(const BoundaryTension& parameters);
 std::shared_ptr<Force> make_force(const BoundaryBending& parameters);

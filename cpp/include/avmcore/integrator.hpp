@@ -32,6 +32,7 @@ struct BoxStrain {
     double shear_rate = 0.0;
     double x_rate = 0.0;
     double y_rate = 0.0;
+    InTime in_time = {};  ///< taken at the middle of each step
 };
 
 /// Throws `std::invalid_argument` if a parameter is out of range.

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <limits>
 #include <memory>
@@ -10,6 +11,7 @@
 
 #include "avmcore/alignment.hpp"
 #include "avmcore/clock.hpp"
+#include "avmcore/equations.hpp"
 #include "avmcore/events.hpp"
 #include "avmcore/force.hpp"
 #include "avmcore/integrator.hpp"
@@ -30,6 +32,7 @@ struct Dynamics {
     std::vector<std::shared_ptr<PopulationRule>> population;
     BoxStrain strain;
     Topology topology = Topology::dynamic;
+    std::vector<Equation> equations = {};
 };
 
 /// Where `Simulation::minimize` got to.
@@ -119,6 +122,9 @@ public:
     /// The Hardy stress at `places`, averaged over disks of radius `width`.
     std::vector<Tensor> stress_field(const std::vector<Vec2>& places, double width);
 
+    /// A formula's value for each cell, in ascending id, or for each of `Tissue::junctions`.
+    std::vector<double> evaluate(const Formula& formula, Domain domain = Domain::cells);
+
     /// Relaxes the conservative forces by FIRE until none exceeds `tolerance`. No time passes.
     /// It gives up early when `interrupted()`, which it asks now and then, returns true.
     Minimum minimize(double tolerance = 1e-8, std::int64_t max_steps = 10'000,
@@ -132,7 +138,8 @@ public:
     void ablate(const std::vector<Id>& ids);
 
 private:
-    void prepare();
+    void prepare() { prepare(*stepper_, dynamics_); }
+    void prepare(Stepper& stepper, const Dynamics& dynamics);
     /// The tissue's state, told of the walls, for changing it.
     TissueState& edit();
     void call_due_writers();
@@ -141,7 +148,7 @@ private:
     void run_steps(const Goal& goal);
     void take_step(TissueState& state);
     void move(TissueState& state);
-    void apply_population(TissueState& state);
+    void apply_population(TissueState& state, std::exception_ptr& failure);
 
     void stamp_events(std::int64_t step);
     void carry_out_now(Fates fates);
@@ -162,6 +169,7 @@ private:
     Clock clock_;
     std::int64_t known_revision_ = -1;  ///< of the tissue, as the last run left it
     std::int64_t written_step_ = -1;
+    bool rules_may_fail_ = true;  ///< their formulas are untried, or have just failed
     bool running_ = false;
     bool stopping_ = false;
 };

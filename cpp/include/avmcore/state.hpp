@@ -105,6 +105,42 @@ struct Exchange {
     bool in_run;  ///< a step began it, not `minimize` or the user
 };
 
+/// A row for each junction, for the values that follow it. It is kept only if there are any; see
+/// mesh/junction_table.hpp. Row 0 stands for the edges between ghosts.
+struct JunctionTable {
+    struct Values {
+        std::vector<double> values;
+        double initial = 0.0;  ///< of a new junction
+    };
+
+    std::vector<std::array<Id, 2>> ids;  ///< ascending; both zero in a row that is not in use
+    std::map<std::string, Values> fields;
+
+    // The rest follows from those two and the mesh.
+    std::vector<Id> key;        ///< for random numbers
+    std::vector<Index> edge;    ///< one of its half-edges; `none` if it is not in the mesh
+    std::vector<Index> cell;    ///< the slot that the higher id last had
+    std::vector<Index> row_of;  ///< by half-edge
+    std::vector<Index> absent;  ///< the rows that have left the mesh, but may flicker back
+    std::vector<Index> unused;
+    std::vector<Index> seen_corners;
+    std::vector<Id> seen_ids;
+
+    [[nodiscard]] bool is_kept() const { return !row_of.empty(); }
+    [[nodiscard]] Index size() const { return static_cast<Index>(ids.size()); }
+
+    template <class Visit>
+    void for_each_column(Visit visit) {
+        visit(ids);
+        visit(key);
+        visit(edge);
+        visit(cell);
+        for (auto& field : fields) {
+            visit(field.second.values);
+        }
+    }
+};
+
 class Barrier;
 
 /// All that a tissue is, in the layout the kernels work on. Forces read it; `Tissue` guards it.
@@ -116,6 +152,7 @@ struct TissueState {
     std::vector<Line> lines;
     std::vector<RecentChange> latches;
     std::vector<Exchange> exchanges;
+    JunctionTable junctions;
     std::vector<std::string> type_names{"boundary"};  ///< by type code
 
     Index n_cells = 0;
@@ -129,6 +166,8 @@ struct TissueState {
     Team team;                    ///< lent by a simulation while it works; otherwise one thread
     /// The walls of the simulation that is at work, or last was.
     std::vector<std::shared_ptr<const Barrier>> walls;
+    /// Likewise, the codes of the types that cells may switch to.
+    std::vector<std::int32_t> coming_types;
 
     /// The vector from slot `a` to slot `b`.
     [[nodiscard, gnu::always_inline]] Vec2 delta(Index a, Index b) const {
@@ -161,7 +200,7 @@ struct TissueState {
     /// The code of a type. Throws, naming `argument`, if the tissue has no such type.
     [[nodiscard]] std::int32_t type_code(const std::string& name,
                                          const std::string& argument) const;
-    /// For each type code, whether some point has it.
+    /// For each type code, whether some point has it, or may switch to it.
     [[nodiscard]] std::vector<bool> types_in_use() const;
     /// "cell 12" or "ghost 3 of boundary 0", for messages.
     [[nodiscard]] std::string describe(Index slot) const;

@@ -95,6 +95,8 @@ public:
     [[nodiscard]] std::vector<std::array<Id, 2>> neighbors() const;
     [[nodiscard]] Tessellation tessellation() const;
     [[nodiscard]] Junctions junctions() const;
+    /// The two ends of each of `junctions`, on the polygon of its first cell.
+    [[nodiscard]] std::vector<std::array<Vec2, 2>> junction_ends() const;
     [[nodiscard]] Triangulation triangulation() const;
     [[nodiscard]] std::vector<Polygon> boundaries() const;
     /// In the order of `boundaries`.
@@ -106,6 +108,9 @@ public:
     [[nodiscard]] const Box& box() const { return state_.box; }
     [[nodiscard]] std::vector<std::string> field_names() const;
     [[nodiscard]] std::vector<double> field(const std::string& name) const;
+    [[nodiscard]] std::vector<std::string> junction_field_names() const;
+    /// In the order of `junctions`.
+    [[nodiscard]] std::vector<double> junction_field(const std::string& name) const;
 
     /// In a periodic box each cell goes to the image nearest to where it was.
     void set_positions(const std::vector<Vec2>& positions);
@@ -126,6 +131,9 @@ public:
     void set_fixed_boundary(const std::vector<bool>& fixed);
     void set_field(const std::string& name, const std::vector<double>& values);
     void remove_field(const std::string& name);
+    /// New junctions start at zero, or at the `initial` of the field's `JunctionRate`.
+    void set_junction_field(const std::string& name, const std::vector<double>& values);
+    void remove_junction_field(const std::string& name);
 
     /// Throws `SimulationError` unless every mesh invariant holds.
     void validate() const;
@@ -165,6 +173,10 @@ private:
     explicit Tissue(TissueState state) : state_(std::move(state)) {}
 
     [[nodiscard]] const std::vector<Index>& cell_slots() const;
+    /// A half-edge for each of `junctions`, from its first cell.
+    [[nodiscard]] std::vector<Index> junction_edges() const;
+    /// Picks their entries from a column of the junction table.
+    [[nodiscard]] std::vector<double> per_junction(const std::vector<double>& column) const;
     /// The state, for changing it.
     TissueState& edit();
     template <class T, class Value>

@@ -16,13 +16,9 @@ namespace avmcore {
 namespace {
 
 /// Sums the conservative forces on the points that can move, and returns the largest.
-double find_forces(const TissueState& state, const Dynamics& dynamics, std::vector<Vec2>& forces) {
+double find_forces(const TissueState& state, const Landscape& landscape, std::vector<Vec2>& forces) {
     forces.assign(state.points.size(), Vec2{});
-    for (const auto& force : dynamics.forces) {
-        if (force->is_conservative()) {
-            force->add_forces(state, 0.0, forces);
-        }
-    }
+    landscape.add_forces(state, forces);
     double largest = 0.0;
     for (Index i = 0; i < state.points.size(); ++i) {
         forces[i] = state.points.pinned[i] != 0 ? Vec2{} : forces[i];
@@ -82,7 +78,7 @@ private:
 };
 
 /// Goes downhill from rest, and adds to the steps of `result`. Returns whether it got stuck.
-bool descend(TissueState& state, const Dynamics& dynamics, Controller fire, double tolerance,
+bool descend(TissueState& state, const Landscape& landscape, Controller fire, double tolerance,
              std::int64_t max_steps, const std::function<bool()>& interrupted, Minimum& result) {
     Points& points = state.points;
     const auto halt = [&] { std::fill(points.velocity.begin(), points.velocity.end(), Vec2{}); };
@@ -95,7 +91,7 @@ bool descend(TissueState& state, const Dynamics& dynamics, Controller fire, doub
             review_exchanges(state, nullptr);
             bend_lines_round_walls(state, nullptr);
         }
-        result.max_force = find_forces(state, dynamics, force);
+        result.max_force = find_forces(state, landscape, force);
         result.converged = result.max_force <= tolerance;
         if (result.converged || result.steps == max_steps || fire.is_stuck() ||
             (result.steps % 16 == 0 && interrupted && interrupted())) {
@@ -123,22 +119,17 @@ bool descend(TissueState& state, const Dynamics& dynamics, Controller fire, doub
 
 }  // namespace
 
-Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt, double tolerance,
+Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt, double tolerance,
                          std::int64_t max_steps, const std::function<bool()>& interrupted) {
-    // A Brownian step is stable for stiffnesses up to friction/dt; this one then is too.
-    const auto* friction = std::get_if<double>(&dynamics.integrator.friction);
-    const Controller fire(std::sqrt(dt / (friction != nullptr ? *friction : 1.0)));
+    const Controller fire(longest_dt);
 
     // One kink stops all points, even far from a minimum. The long steps of a fresh start leap it.
     Minimum result;
     std::optional<std::pair<Minimum, TissueState>> lowest;
     while (true) {
         const bool stuck =
-            descend(state, dynamics, fire, tolerance, max_steps, interrupted, result);
-        result.energy = 0.0;
-        for (const auto& force : dynamics.forces) {
-            result.energy += force->energy(state);
-        }
+            descend(state, landscape, fire, tolerance, max_steps, interrupted, result);
+        result.energy = landscape.energy(state);
         if (lowest && !result.converged &&
             result.energy > lowest->first.energy - 1e-12 * std::abs(result.energy)) {
             lowest->first.steps = result.steps;

@@ -4,9 +4,15 @@
 
 namespace avmcore {
 
-/// Relaxes the conservative forces by FIRE (Bitzek et al., Phys. Rev. Lett. 97, 170201, 2006), with
+/// An energy, and minus its gradient by slot.
+struct Landscape {
+    std::function<double(const TissueState&)> energy;
+    std::function<void(const TissueState&, std::vector<Vec2>&)> add_forces;
+};
+
+/// Relaxes the forces by FIRE (Bitzek et al., Phys. Rev. Lett. 97, 170201, 2006), with
 /// flips and boundary upkeep on the way.
-Minimum minimize_by_fire(TissueState& state, const Dynamics& dynamics, double dt, double tolerance,
+Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt, double tolerance,
                          std::int64_t max_steps, const std::function<bool()>& interrupted);
 
 }  // namespace avmcore

@@ -88,6 +88,12 @@ void Simulation::run_steps(const Goal& goal) {
     prepare();
     check_obstacles(dynamics_.forces, tissue_->state());
     call_due_writers();
+    if (rules_may_fail_ && stepper_->has_formulas() && !has_reached(goal, 0)) {
+        for (const auto& rule : dynamics_.population) {
+            static_cast<void>(rule->longest_wait(tissue_->state()));  // reads its formulas
+        }
+        rules_may_fail_ = false;
+    }
     for (std::int64_t done = 0; !has_reached(goal, done); ++done) {
         if (tissue_->revision() != known_revision_) {
             clock_ = clock();
@@ -142,10 +148,16 @@ void Simulation::take_step(TissueState& state) {
     constexpr int steps_between_looks = 8;
     state.team.lap(Phase::other);
     move(state);
-    apply_population(state);
+    std::exception_ptr failure;
+    apply_population(state, failure);
     state.team.lap(Phase::population);
     if (state.steps_lived % steps_between_exchange_reviews == 1) {
-        const kernels::Values diffusion = stepper_->coefficients(state).diffusion;
+        stepper_->look_at(state, time());
+        kernels::Values diffusion;
+        try {
+            diffusion = stepper_->coefficients(state).diffusion;
+        } catch (const FormulaError&) {  // NOLINT(bugprone-empty-catch): the next step reports it
+        }
         review_exchanges(state, &events_,
                          [&](Index i) { return 2.0 * value_at(diffusion, state, i) * clock_.dt; });
     }
@@ -161,10 +173,16 @@ void Simulation::take_step(TissueState& state) {
     }
     sort_if_disordered(state);
     state.team.lap(Phase::other);
+    if (failure) {  // the step is whole, but for the rule that failed
+        rules_may_fail_ = true;
+        std::rethrow_exception(failure);
+    }
 }
 
 void Simulation::move(TissueState& state) {
     constexpr int steps_between_reviews = 128;
+    constexpr int steps_between_rate_reviews = 32;
+    stepper_->set_draws(seed_, clock_.step);
     stamp_events(clock_.step + 1);
     settle_lines(state, &events_);
     const bool plans = !dynamics_.integrator.dt && clock_.step >= clock_.end_step;
@@ -173,6 +191,10 @@ void Simulation::move(TissueState& state) {
         // A fresh tissue may soften quickly.
         clock_.review_step =
             clock_.step + std::clamp<std::int64_t>(state.steps_lived, 8, steps_between_reviews);
+        state.team.lap(Phase::step_size);
+    } else if (plans && stepper_->has_formulas() &&
+               clock_.step / steps_between_rate_reviews != clock_.origin_step / steps_between_rate_reviews) {
+        clock_.longest_dt = std::min(clock_.longest_dt, step_for_rates(state, dynamics_, *stepper_, time()));
         state.team.lap(Phase::step_size);
     }
     const std::vector<Vec2>& forces = stepper_->forces(state, time());
@@ -196,7 +218,7 @@ void Simulation::move(TissueState& state) {
     }
 }
 
-void Simulation::apply_population(TissueState& state) {
+void Simulation::apply_population(TissueState& state, std::exception_ptr& failure) {
     Fates fates;
     std::uint64_t seed = seed_;
     std::vector<std::int64_t> checked;
@@ -211,7 +233,12 @@ void Simulation::apply_population(TissueState& state) {
                 elapsed = last != clock_.checked_at.end() ? time() - last->second : elapsed;
                 checked.push_back(*steps);
             }
-            rule->apply(state, {clock_.step, elapsed, seed}, fates);
+            try {
+                stepper_->look_at(state, time());
+                rule->apply(state, {clock_.step, elapsed, seed}, fates);
+            } catch (const FormulaError&) {
+                failure = std::current_exception();
+            }
         }
         seed += 0x9E3779B97F4A7C15U;  // two rules of a kind must not draw the same numbers
     }

@@ -12,6 +12,7 @@
 #include "dynamics/stepper.hpp"
 #include "dynamics/thread_tuner.hpp"
 #include "forces/stress.hpp"
+#include "mesh/junction_table.hpp"
 
 namespace avmcore {
 
@@ -31,10 +32,26 @@ Simulation::~Simulation() = default;
 void Simulation::set_dynamics(Dynamics dynamics) {
     const std::optional<double> dt = dynamics.integrator.dt;
     auto stepper = std::make_unique<Stepper>(dynamics);
-    stepper->prepare(tissue_->state(), dt.value_or(0.0));
-    if (tissue_->state().steps_lived == 0) {  // a stored run opens even if it cannot go on as it is
-        check_obstacles(dynamics.forces, tissue_->state());
+    TissueState& state = tissue_->state_;
+    const std::size_t n_types = state.type_names.size();
+    std::optional<JunctionTable> junctions;
+    if (!dynamics.equations.empty()) {
+        junctions = state.junctions;
     }
+    try {
+        prepare(*stepper, dynamics);
+        if (state.steps_lived == 0) {  // a stored run opens even if it cannot go on as it is
+            check_obstacles(dynamics.forces, state);
+        }
+    } catch (...) {
+        state.type_names.resize(n_types);
+        state.coming_types.clear();
+        if (junctions) {
+            state.junctions = std::move(*junctions);
+        }
+        throw;
+    }
+    rules_may_fail_ = true;
     if (!dt || dt != dynamics_.integrator.dt || clock_.step == 0) {
         clock_.restart();
         clock_.dt = dt.value_or(clock_.step == 0 ? dynamics.integrator.max_dt : clock_.dt);
@@ -81,8 +98,22 @@ void Simulation::set_clock(const Clock& clock) {
     known_revision_ = tissue_->revision();
 }
 
-void Simulation::prepare() {
-    stepper_->prepare(tissue_->state(), dynamics_.integrator.dt.value_or(0.0));
+void Simulation::prepare(Stepper& stepper, const Dynamics& dynamics) {
+    TissueState& state = tissue_->state_;
+    state.coming_types.clear();
+    for (const auto& rule : dynamics.population) {
+        if (const std::optional<std::string> type = rule->new_type()) {
+            tissue_->add_type(*type);
+            state.coming_types.push_back(state.type_code(*type, "a population rule"));
+        }
+    }
+    const std::size_t n_fields = state.junctions.fields.size();
+    stepper.prepare(state, dynamics.integrator.dt.value_or(0.0));
+    if (state.junctions.fields.size() != n_fields) {
+        tissue_->edit();
+    }
+    stepper.set_draws(seed_, clock_.step);
+    stepper.look_at(state, time());
 }
 
 TissueState& Simulation::edit() {
@@ -145,6 +176,23 @@ std::vector<Tensor> Simulation::stress_field(const std::vector<Vec2>& places, do
     return hardy_stress(tissue_->state(), dynamics_.forces, places, width);
 }
 
+std::vector<double> Simulation::evaluate(const Formula& formula, Domain domain) {
+    prepare();
+    Evaluator evaluator([&](const TissueState& state, std::vector<double>& pressures) {
+        find_pressures(state, dynamics_.forces, pressures);
+    });
+    BoundFormula bound("the formula", formula, domain, Range::finite);
+    bound.bind(evaluator, tissue_->state());
+    if (evaluator.needs_junctions()) {
+        keep_junction_table(tissue_->state_);
+    }
+    evaluator.look_at(tissue_->state(), time(), {seed_, Purpose::query, clock_.step});
+    if (domain == Domain::time) {
+        return bound.column();
+    }
+    return domain == Domain::cells ? tissue_->per_cell(bound.column()) : tissue_->per_junction(bound.column());
+}
+
 Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
                              const std::function<bool()>& interrupted) {
     checked("tolerance", tolerance, Range::positive);
@@ -153,7 +201,12 @@ Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
     const double dt = dynamics_.integrator.dt
                           ? *dynamics_.integrator.dt
                           : review_step_size(tissue_->state(), dynamics_, *stepper_, time());
-    return minimize_by_fire(edit(), dynamics_, dt, tolerance, max_steps, interrupted);
+    // A Brownian step is stable for stiffnesses up to friction/dt; FIRE's then is too.
+    const auto* friction = std::get_if<double>(&dynamics_.integrator.friction);
+    const Landscape landscape{
+        [&](const TissueState& state) { return stepper_->energy(state, time()); },
+        [&](const TissueState& state, std::vector<Vec2>& forces) { stepper_->add_conservative_forces(state, time(), forces); }};
+    return minimize_by_fire(edit(), landscape, std::sqrt(dt / (friction != nullptr ? *friction : 1.0)), tolerance, max_steps, interrupted);
 }
 
 }  // namespace avmcore

@@ -136,22 +136,21 @@ double largest(const kernels::Values& values, const TissueState& state) {
     return found;
 }
 
+/// What is not finite, the step itself reports.
+void shorten(double& step, double amount, double rate) {
+    step = std::isfinite(rate) && rate * step > amount ? amount / rate : step;
+}
+
 }  // namespace
 
-double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
-                        double time) {
-    double longest = dynamics.integrator.max_dt;
-    const auto allow = [&](double amount, double rate) {  // what is not finite, the step reports
-        longest = std::isfinite(rate) && rate * longest > amount ? amount / rate : longest;
-    };
+double step_for_rates(const TissueState& state, const Dynamics& dynamics, Stepper& stepper, double time) {
+    double longest = std::min(dynamics.integrator.max_dt, stepper.longest_step_for_formulas(state, time));
+    const auto allow = [&](double amount, double rate) { shorten(longest, amount, rate); };
     const Stepper::Coefficients coefficients = stepper.coefficients(state);
     const double diffusion = largest(coefficients.diffusion, state);
     allow(std::pow(auto_kick * state.cell_size, 2), 2.0 * diffusion);
     allow(auto_decorrelation, largest(coefficients.rotational_diffusion, state));
-    for (const double rate :
-         {dynamics.strain.shear_rate, dynamics.strain.x_rate, dynamics.strain.y_rate}) {
-        allow(auto_strain, std::abs(rate));
-    }
+    allow(auto_strain, stepper.strain_rate());
     for (const auto& rule : dynamics.population) {
         const Every every = rule->every();
         if (const auto* steps = std::get_if<std::int64_t>(&every)) {
@@ -160,10 +159,16 @@ double review_step_size(const TissueState& state, const Dynamics& dynamics, Step
             allow(std::get<Time>(every).duration, 1.0);
         }
     }
+    return longest;
+}
+
+double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper, double time) {
+    double longest = step_for_rates(state, dynamics, stepper, time);
+    const bool is_thermal = largest(stepper.coefficients(state).diffusion, state) > 0.0;
     TissueState probe = state;
-    allow(diffusion > 0.0 ? auto_thermal_relaxation : auto_relaxation,
-          relaxation_rate(state, probe, stepper, time));
-    allow(auto_alignment, alignment_rate(state, probe, stepper));
+    shorten(longest, is_thermal ? auto_thermal_relaxation : auto_relaxation, relaxation_rate(state, probe, stepper, time));
+    shorten(longest, auto_alignment, alignment_rate(state, probe, stepper));
+    stepper.look_at(state, time);
     return longest;
 }
 

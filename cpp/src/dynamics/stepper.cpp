@@ -5,6 +5,9 @@
 
 #include "avmcore/errors.hpp"
 #include "dynamics/move.hpp"
+#include "forces/junction_tension.hpp"
+#include "forces/stress.hpp"
+#include "mesh/junction_table.hpp"
 #include "mesh/rollback.hpp"
 
 namespace avmcore {
@@ -17,8 +20,12 @@ constexpr double substep_error = 0.01;
 
 constexpr int most_substeps = 400;
 
-bool is_straining(const BoxStrain& strain) {
-    return strain.shear_rate != 0.0 || strain.x_rate != 0.0 || strain.y_rate != 0.0;
+std::array<TimeValue, 3> rates_of(const BoxStrain& strain) {
+    check_members("BoxStrain", strain.in_time, {"shear_rate", "x_rate", "y_rate"});
+    const auto rate = [&](const char* name, double number) {
+        return TimeValue("BoxStrain", name, number, strain.in_time, Range::finite);
+    };
+    return {rate("shear_rate", strain.shear_rate), rate("x_rate", strain.x_rate), rate("y_rate", strain.y_rate)};
 }
 
 template <class Terms>
@@ -30,11 +37,7 @@ void reject_null(const Terms& terms, const char* name) {
 
 }  // namespace
 
-void check(const BoxStrain& parameters) {
-    checked("BoxStrain: shear_rate", parameters.shear_rate, Range::finite);
-    checked("BoxStrain: x_rate", parameters.x_rate, Range::finite);
-    checked("BoxStrain: y_rate", parameters.y_rate, Range::finite);
-}
+void check(const BoxStrain& parameters) { rates_of(parameters); }
 
 void check(const Brownian& parameters) {
     Dynamics dynamics;
@@ -44,6 +47,11 @@ void check(const Brownian& parameters) {
 
 Stepper::Stepper(const Dynamics& dynamics)
     : dynamics_(dynamics),
+      evaluator_([forces = dynamics.forces](const TissueState& state, std::vector<double>& pressures) {
+          find_pressures(state, forces, pressures);
+      }),
+      equations_(dynamics),
+      strain_(rates_of(dynamics.strain)),
       friction_("Brownian: friction", dynamics.integrator.friction, Range::positive, 1.0),
       rotational_friction_("Brownian: rotational_friction", dynamics.integrator.rotational_friction,
                            Range::positive),
@@ -52,7 +60,6 @@ Stepper::Stepper(const Dynamics& dynamics)
                             dynamics.integrator.rotational_diffusion, Range::non_negative) {
     checked("Brownian: dt", dynamics.integrator.dt.value_or(1.0), Range::positive);
     checked("Brownian: max_dt", dynamics.integrator.max_dt, Range::positive);
-    check(dynamics.strain);
     reject_null(dynamics.forces, "forces");
     reject_null(dynamics.alignment, "alignment");
     reject_null(dynamics.population, "population");
@@ -61,32 +68,70 @@ Stepper::Stepper(const Dynamics& dynamics)
     }
 }
 
-void Stepper::prepare(const TissueState& state, double dt) {
-    for (CellValues* values :
-         {&friction_, &rotational_friction_, &diffusion_, &rotational_diffusion_}) {
+bool Stepper::is_straining() const {
+    return std::any_of(strain_.begin(), strain_.end(), [](const TimeValue& rate) { return rate.constant() != 0.0; });
+}
+
+double Stepper::strain_rate() const {
+    return std::max({std::abs(strain_[0]()), std::abs(strain_[1]()), std::abs(strain_[2]())});
+}
+
+void Stepper::prepare(TissueState& state, double dt) {
+    equations_.provide_fields(state);
+    evaluator_.clear();
+    for (CellValues* values : {&friction_, &rotational_friction_, &diffusion_, &rotational_diffusion_}) {
+        values->bind(evaluator_, state);
         values->prepare(state);
     }
-    if (is_straining(dynamics_.strain) && !state.box.periodic()) {
+    if (is_straining() && !state.box.periodic()) {
         reject("BoxStrain needs a periodic tissue");
     }
+    bind_all(evaluator_, state, strain_[0], strain_[1], strain_[2], equations_);
     for (const auto& force : dynamics_.forces) {
+        force->bind(evaluator_, state);
         force->prepare(state);
     }
     for (const auto& alignment : dynamics_.alignment) {
+        alignment->bind(evaluator_, state);
         alignment->prepare(state);
     }
     for (const auto& rule : dynamics_.population) {
+        rule->bind(evaluator_, state);
         rule->prepare(state, dt);
+    }
+    if (evaluator_.needs_junctions()) {
+        keep_junction_table(state);
+    } else if (state.junctions.fields.empty()) {
+        state.junctions = {};
     }
 }
 
-void Stepper::sum_forces(const TissueState& state, double time, Derivatives& derivatives) const {
-    derivatives.force.resize(state.points.size());
-    state.team.for_each(state.points.size(),
-                        [force = derivatives.force.data()](Index i) { force[i] = {}; });
+double Stepper::longest_step_for_formulas(const TissueState& state, double time) {
+    constexpr double most_phase = 0.05;
+    look_at(state, time);
+    const double for_phases = most_phase / evaluator_.highest_frequency();
+    return std::min(for_phases, equations_.longest_step(state, [&](const TissueState& probe) { look_at(probe, time); }));
+}
+
+void Stepper::add_conservative_forces(const TissueState& state, double time, std::vector<Vec2>& forces) {
+    look_at(state, time);
+    add_all_forces(dynamics_.forces, true, state, time, forces);
+}
+
+double Stepper::energy(const TissueState& state, double time) {
+    look_at(state, time);
+    double sum = 0.0;
     for (const auto& force : dynamics_.forces) {
-        force->add_forces(state, time, derivatives.force);
+        sum += force->energy(state);
     }
+    return sum;
+}
+
+void Stepper::sum_forces(const TissueState& state, double time, Derivatives& derivatives) {
+    look_at(state, time);
+    derivatives.force.resize(state.points.size());
+    state.team.for_each(state.points.size(), [force = derivatives.force.data()](Index i) { force[i] = {}; });
+    add_all_forces(dynamics_.forces, false, state, time, derivatives.force);
     state.team.lap(Phase::forces);
 }
 
@@ -142,6 +187,8 @@ bool Stepper::advance(TissueState& state, double time, double dt, const Stream& 
         if (try_step(state, time, dt, noise, events)) {
             return false;
         }
+    } catch (const FormulaError&) {
+        throw;
     } catch (const SimulationError&) {  // NOLINT(bugprone-empty-catch): shorter steps may do
     }
     all_or_nothing(state, &events, [&] { substep(state, time, dt, noise, events); });
@@ -188,6 +235,8 @@ void Stepper::substep(TissueState& state, double time, double dt, Stream noise, 
         noise.step += std::int64_t{1} << 44U;
         try {
             moved = try_step(state, time + (dt - left), length, noise, events);
+        } catch (const FormulaError&) {
+            throw;
         } catch (const SimulationError& error) {
             moved = false;
             cause = error.what();
@@ -209,31 +258,52 @@ void Stepper::substep(TissueState& state, double time, double dt, Stream noise, 
                                       : ", weaker forces, or a SoftCore to keep points apart"));
 }
 
-bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise,
-                       Events& events) {
+Box Stepper::box_after(const TissueState& state, double time, double dt) {
+    const Box& box = state.box;
+    if (!is_straining()) {
+        return box;
+    }
+    const bool varies = !dynamics_.strain.in_time.empty();
+    if (varies) {
+        look_at(state, time + 0.5 * dt);
+    }
+    const Vec2 sides{box.lx() * std::exp(strain_[1]() * dt), box.ly() * std::exp(strain_[2]() * dt)};
+    const double shear = box.shear() + strain_[0]() * dt;
+    if (varies) {
+        look_at(state, time);
+    }
+    return {sides.x, sides.y, shear};
+}
+
+bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events) {
     sum_torques(state, derivatives_);
+    equations_.take_rates(derivatives_.rates);
+    equations_.take_noise();
+    const Box box = box_after(state, time, dt);
     if (dynamics_.integrator.scheme == Scheme::heun) {
         // The trial step keeps its ghosts, so its slots are those of the real one. Both see the
         // same noise.
         trial_ = state;
         trial_derivatives_ = derivatives_;
-        if (!apply(trial_, trial_derivatives_, dt, noise, nullptr)) {
+        if (!apply(trial_, trial_derivatives_, box, dt, noise, nullptr)) {
             return false;
         }
         sum_forces(trial_, time + dt, trial_derivatives_);
         sum_torques(trial_, trial_derivatives_);
+        equations_.take_rates(trial_derivatives_.rates);
         for (std::size_t i = 0; i < derivatives_.force.size(); ++i) {
             derivatives_.force[i] = 0.5 * (derivatives_.force[i] + trial_derivatives_.force[i]);
         }
         for (std::size_t i = 0; i < derivatives_.torque.size(); ++i) {
             derivatives_.torque[i] = 0.5 * (derivatives_.torque[i] + trial_derivatives_.torque[i]);
         }
+        equations_.average(derivatives_.rates, trial_derivatives_.rates, trial_);
+        look_at(state, time);
     }
-    return apply(state, derivatives_, dt, noise, &events);
+    return apply(state, derivatives_, box, dt, noise, &events);
 }
 
-bool Stepper::apply(TissueState& state, Derivatives& derivatives, double dt, const Stream& noise,
-                    Events* events) {
+bool Stepper::apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt, const Stream& noise, Events* events) {
     Points& points = state.points;
     next_polarity_.resize(points.size());
     const kernels::MotionInput input{
@@ -267,16 +337,14 @@ bool Stepper::apply(TissueState& state, Derivatives& derivatives, double dt, con
         return false;
     }
 
-    Box box = state.box;
-    if (const BoxStrain& strain = dynamics_.strain; is_straining(strain)) {
-        box = Box(box.lx() * std::exp(strain.x_rate * dt), box.ly() * std::exp(strain.y_rate * dt),
-                  box.shear() + strain.shear_rate * dt);
-    }
+    equations_.advance(state, derivatives.rates, dt, noise, next_polarity_);
+    state.team.lap(Phase::motion);
 
     // Upkeep may change the slots, so these go in first, and come out again on failure.
     const auto exchange = [&] {
         points.velocity.swap(velocity);
         points.polarity.swap(next_polarity_);
+        equations_.exchange(state);
     };
     exchange();
     try {

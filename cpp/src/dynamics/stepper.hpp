@@ -4,6 +4,8 @@
 
 #include "avmcore/simulation.hpp"
 #include "boundary/fronts.hpp"
+#include "dynamics/equations.hpp"
+#include "formulas/evaluator.hpp"
 #include "parameters/cell_values.hpp"
 
 namespace avmcore {
@@ -13,8 +15,24 @@ class Stepper {
 public:
     explicit Stepper(const Dynamics& dynamics);
 
-    /// `dt` is that of the next step, or zero if it is not known yet.
-    void prepare(const TissueState& state, double dt);
+    /// `dt` is that of the next step, or zero if it is not known yet. It gives the tissue the
+    /// junction fields and the junction table that the terms need.
+    void prepare(TissueState& state, double dt);
+    /// Sets the random numbers that formulas draw from now on.
+    void set_draws(std::uint64_t seed, std::int64_t step) { draws_ = {seed, Purpose::formula, step}; }
+    /// Makes the terms' formulas take their values from this tissue, until it changes. Asking for
+    /// forces or torques does so too.
+    void look_at(const TissueState& state, double time) { evaluator_.look_at(state, time, draws_); }
+
+    /// Adds the forces of the terms that have an energy.
+    void add_conservative_forces(const TissueState& state, double time, std::vector<Vec2>& forces);
+    double energy(const TissueState& state, double time);
+
+    /// The fastest of the box's rates of strain.
+    [[nodiscard]] double strain_rate() const;
+    [[nodiscard]] bool has_formulas() { return evaluator_.program().size() > 0; }
+    /// The longest step that the equations, and the formulas that oscillate, allow.
+    double longest_step_for_formulas(const TissueState& state, double time);
 
     /// Total forces by slot.
     const std::vector<Vec2>& forces(const TissueState& state, double time);
@@ -36,21 +54,24 @@ public:
     bool advance(TissueState& state, double time, double dt, const Stream& noise, Events& events);
 
 private:
-    /// Forces and torques at one configuration.
+    /// Forces, torques and the equations' rates at one configuration.
     struct Derivatives {
         std::vector<Vec2> force;
         std::vector<double> torque;
+        Equations::Columns rates;
     };
 
-    void sum_forces(const TissueState& state, double time, Derivatives& derivatives) const;
+    void sum_forces(const TissueState& state, double time, Derivatives& derivatives);
     void sum_torques(const TissueState& state, Derivatives& derivatives);
     /// One step of the scheme, from the forces in `derivatives_`. Returns false if a point would
     /// drift too far; then, or if it throws, nothing has changed.
     bool try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events);
     /// The same for an Euler step with `derivatives`, whose forces are used up. A trial has no
     /// `events`.
-    bool apply(TissueState& state, Derivatives& derivatives, double dt, const Stream& noise,
+    bool apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt, const Stream& noise,
                Events* events);
+    [[nodiscard]] bool is_straining() const;
+    Box box_after(const TissueState& state, double time, double dt);
     void substep(TissueState& state, double time, double dt, Stream noise, Events& events);
 
     /// The fastest point under the forces in `derivatives_`, and how its velocity or any other has
@@ -63,6 +84,10 @@ private:
     [[nodiscard]] Speeds speeds(const TissueState& state) const;
 
     Dynamics dynamics_;
+    Evaluator evaluator_;
+    Stream draws_{};
+    Equations equations_;
+    std::array<TimeValue, 3> strain_;  ///< shear, x, y
     CellValues friction_;
     CellValues rotational_friction_;
     CellValues diffusion_;

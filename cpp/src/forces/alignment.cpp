@@ -12,6 +12,8 @@ public:
     Weighted(const std::string& name, const CellParameter& strength)
         : strength_(name + ": strength", strength, Range::finite) {}
 
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, strength_); }
+
     void prepare(const TissueState& tissue) override { strength_.prepare(tissue); }
 
 protected:
@@ -116,6 +118,11 @@ public:
     explicit FieldTorque(const FieldAlignment& alignment)
         : Weighted("FieldAlignment", alignment.strength),
           direction_("FieldAlignment: direction", alignment.direction, Range::finite) {}
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        Weighted::bind(evaluator, tissue);
+        direction_.bind(evaluator, tissue);
+    }
 
     void prepare(const TissueState& tissue) override {
         Weighted::prepare(tissue);

@@ -1,7 +1,7 @@
 // The forces that act along boundary lines: tension, bending and pull.
 #include "avmcore/forces.hpp"
 #include "mesh/line_walk.hpp"
-#include "support/checks.hpp"
+#include "parameters/bound_formula.hpp"
 
 namespace avmcore {
 namespace {
@@ -31,15 +31,18 @@ private:
 class TensionForce final : public LineForce {
 public:
     explicit TensionForce(const BoundaryTension& tension)
-        : stiffness_(checked("BoundaryTension: stiffness", tension.stiffness, Range::non_negative)),
-          rest_length_(
-              checked("BoundaryTension: rest_length", tension.rest_length, Range::non_negative)) {}
+        : stiffness_("BoundaryTension", "stiffness", tension.stiffness, tension.in_time, Range::non_negative),
+          rest_length_("BoundaryTension", "rest_length", tension.rest_length, tension.in_time, Range::non_negative) {
+        check_members("BoundaryTension", tension.in_time, {"stiffness", "rest_length"});
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, rest_length_); }
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
-        for_each_joint(tissue, [&](const Joint& joint) {
-            const double slack = rest_length_ > 0.0 ? rest_length_ / norm(joint.out) : 0.0;
-            const Vec2 pull = stiffness_ * (1.0 - slack) * joint.out;
+        for_each_joint(tissue, [&, stiffness = stiffness_(), rest_length = rest_length_()](const Joint& joint) {
+            const double slack = rest_length > 0.0 ? rest_length / norm(joint.out) : 0.0;
+            const Vec2 pull = stiffness * (1.0 - slack) * joint.out;
             forces[joint.ghost] += pull;
             forces[joint.after] -= pull;
         });
@@ -48,26 +51,29 @@ public:
     double energy(const TissueState& tissue) override {
         double sum = 0.0;
         for_each_joint(tissue, [&](const Joint& joint) {
-            sum += std::pow(norm(joint.out) - rest_length_, 2);
+            sum += std::pow(norm(joint.out) - rest_length_(), 2);
         });
-        return 0.5 * stiffness_ * sum;
+        return 0.5 * stiffness_() * sum;
     }
 
 private:
-    double stiffness_;
-    double rest_length_;
+    TimeValue stiffness_;
+    TimeValue rest_length_;
 };
 
 class BendingForce final : public LineForce {
 public:
     explicit BendingForce(const BoundaryBending& bending)
-        : stiffness_(
-              checked("BoundaryBending: stiffness", bending.stiffness, Range::non_negative)) {}
+        : stiffness_("BoundaryBending", "stiffness", bending.stiffness, bending.in_time, Range::non_negative) {
+        check_members("BoundaryBending", bending.in_time, {"stiffness"});
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_); }
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
         for_each_joint(tissue, [&](const Joint& joint) {
-            const double torque = stiffness_ * joint.turning_angle();
+            const double torque = stiffness_() * joint.turning_angle();
             const Vec2 on_before = (-torque / norm2(joint.in)) * perp(joint.in);
             const Vec2 on_after = (-torque / norm2(joint.out)) * perp(joint.out);
             forces[joint.before] += on_before;
@@ -80,17 +86,21 @@ public:
         double sum = 0.0;
         for_each_joint(tissue,
                        [&](const Joint& joint) { sum += std::pow(joint.turning_angle(), 2); });
-        return 0.5 * stiffness_ * sum;
+        return 0.5 * stiffness_() * sum;
     }
 
 private:
-    double stiffness_;
+    TimeValue stiffness_;
 };
 
 class PullForce final : public LineForce {
 public:
     explicit PullForce(const BoundaryPull& pull)
-        : force_(checked("BoundaryPull: force", pull.force, Range::finite)) {}
+        : force_("BoundaryPull", "force", pull.force, pull.in_time, Range::finite) {
+        check_members("BoundaryPull", pull.in_time, {"force"});
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, force_); }
 
     [[nodiscard]] bool is_conservative() const override { return false; }
 
@@ -99,13 +109,13 @@ public:
         for_each_joint(tissue, [&](const Joint& joint) {
             const Vec2 tangent = joint.in / norm(joint.in) + joint.out / norm(joint.out);
             if (norm2(tangent) > 0.0) {
-                forces[joint.ghost] -= (force_ / norm(tangent)) * perp(tangent);
+                forces[joint.ghost] -= (force_() / norm(tangent)) * perp(tangent);
             }
         });
     }
 
 private:
-    double force_;
+    TimeValue force_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "avmcore/forces.hpp"
 #include "forces/phase_in.hpp"
 #include "mesh/pair_list.hpp"
+#include "parameters/bound_formula.hpp"
 #include "parameters/pair_values.hpp"
 
 namespace avmcore {
@@ -12,26 +13,23 @@ namespace {
 class SoftCoreForce final : public Force {
 public:
     explicit SoftCoreForce(const SoftCore& core)
-        : stiffness_(checked("SoftCore: stiffness", core.stiffness, Range::non_negative)),
-          radius_(checked("SoftCore: radius", core.radius, Range::non_negative)),
+        : stiffness_("SoftCore", "stiffness", core.stiffness, core.in_time, Range::non_negative),
+          radius_("SoftCore", "radius", core.radius, core.in_time, Range::non_negative),
           pair_stiffness_("SoftCore: pair_stiffness", core.pair_stiffness, Range::non_negative),
           pair_radius_("SoftCore: pair_radius", core.pair_radius, Range::non_negative),
           phase_in_(checked(core.phase_in)),
-          range_(2.0 * std::max(radius_, pair_radius_.largest())),
-          pairs_(range_, 0.3 * range_) {}
+          range_(2.0 * std::max(radius_.constant().value_or(0.0), pair_radius_.largest())),
+          pairs_(range_, 0.3 * range_) {
+        check_members("SoftCore", core.in_time, {"stiffness", "radius"});
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, radius_); }
 
     void prepare(const TissueState& tissue) override {
-        constexpr double most_partners = 2000.0;
         pair_stiffness_.prepare(tissue);
         pair_radius_.prepare(tissue);
-        if (!tissue.box.within({range_, range_}, 0.5)) {
-            reject("SoftCore: twice the radius (", range_,
-                   ") must be less than half the periodic box");
-        }
-        if (tissue.points.size() > most_partners &&
-            pi * std::pow(range_ / tissue.cell_size, 2) > most_partners) {
-            reject("SoftCore: radius ", range_ / 2.0, " reaches thousands of cells, which are ",
-                   tissue.cell_size, " apart; give it in the units of the positions");
+        if (const std::string fault = fault_of(range_, tissue); radius_.constant() && !fault.empty()) {
+            reject(fault);
         }
     }
 
@@ -73,6 +71,30 @@ private:
         [[nodiscard]] double tension() const { return r > 0.0 ? stiffness * (r - range) / r : 0.0; }
     };
 
+    static std::string fault_of(double range, const TissueState& tissue) {
+        constexpr double most_partners = 2000.0;
+        if (!tissue.box.within({range, range}, 0.5)) {
+            return message("SoftCore: twice the radius (", range, ") must be less than half the periodic box");
+        }
+        if (tissue.points.size() > most_partners && pi * std::pow(range / tissue.cell_size, 2) > most_partners) {
+            return message("SoftCore: radius ", range / 2.0, " reaches thousands of cells, which are ",
+                   tissue.cell_size, " apart; give it in the units of the positions");
+        }
+        return {};
+    }
+
+    /// Gives the list of pairs some room for a radius that changes in time.
+    void follow_radius(const TissueState& tissue, double radius) {
+        const double needed = 2.0 * std::max(radius, pair_radius_.largest());
+        if (const std::string fault = fault_of(1.1 * needed, tissue); !fault.empty()) {
+            throw FormulaError(fault);
+        }
+        if (needed > range_ || needed < 0.5 * range_) {
+            range_ = 1.1 * needed;
+            pairs_ = PairList(range_, 0.3 * range_);
+        }
+    }
+
     [[nodiscard]] double strength(const TissueState& tissue, Index i, Index j) const {
         if (!phase_in_) {
             return 1.0;
@@ -84,6 +106,11 @@ private:
 
     template <class Visit>
     void for_each_contact(const TissueState& tissue, Visit visit) {
+        const double stiffness = stiffness_();
+        const double radius = radius_();
+        if (!radius_.constant()) {
+            follow_radius(tissue, radius);
+        }
         if (range_ == 0.0) {
             return;
         }
@@ -100,16 +127,16 @@ private:
         for (const auto& [i, j] : in_range) {
             const Vec2 along = tissue.delta(i, j);
             const Contact contact{
-                strength(tissue, i, j) * pair_stiffness_(type[i], type[j]).value_or(stiffness_),
-                2.0 * pair_radius_(type[i], type[j]).value_or(radius_), norm(along)};
+                strength(tissue, i, j) * pair_stiffness_(type[i], type[j]).value_or(stiffness),
+                2.0 * pair_radius_(type[i], type[j]).value_or(radius), norm(along)};
             if (contact.r < contact.range) {
                 visit(i, j, along, contact);
             }
         }
     }
 
-    double stiffness_;
-    double radius_;
+    TimeValue stiffness_;
+    TimeValue radius_;
     PairValues pair_stiffness_;
     PairValues pair_radius_;
     std::optional<PhaseIn> phase_in_;

@@ -1,4 +1,5 @@
 #include "avmcore/forces.hpp"
+#include "forces/junction_tension.hpp"
 #include "forces/phase_in.hpp"
 #include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
@@ -14,13 +15,7 @@ class PairTensions {
 public:
     explicit PairTensions(const VertexModel& model)
         : values_("VertexModel: pair_tension", model.pair_tension, Range::finite) {
-        for (const auto& [a, b, value] : model.pair_tension) {
-            if (a == "boundary" && b == "boundary") {
-                reject(
-                    "VertexModel: pair_tension has no meaning between ghosts, which share no "
-                    "junction; use BoundaryTension");
-            }
-        }
+        values_.refuse_ghost_pair();
     }
 
     [[nodiscard]] bool empty() const { return values_.empty(); }
@@ -76,7 +71,7 @@ private:
     std::vector<double> extra_;
 };
 
-class VertexForce final : public Force {
+class VertexForce final : public TensionCarrier {
 public:
     explicit VertexForce(const VertexModel& model)
         : area_modulus_("VertexModel: area_modulus", model.area_modulus, Range::non_negative),
@@ -97,11 +92,19 @@ public:
         }
         if (model.shape_index && !pairs_.empty()) {
             reject(
-                "VertexModel: pair_tension goes with tension, not shape_index; "
-                "tension = -perimeter_modulus * shape_index * sqrt(target area)");
+                "VertexModel: pair_tension goes with tension, not shape_index. For a tension between types beside shape_index, add the force JunctionTension({(type, type): tension})");
         }
         if (!model.shape_index && !model.tension && pairs_.empty()) {
             reject("VertexModel needs tension or shape_index, which set the preferred perimeter");
+        }
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        for (CellValues* values : {&area_modulus_, &perimeter_modulus_, &tension_}) {
+            values->bind(evaluator, tissue);
+            if (const BoundFormula* formula = values->formula()) {
+                formula->refuse_pressure();
+            }
         }
     }
 
@@ -110,14 +113,22 @@ public:
         perimeter_modulus_.prepare(tissue);
         tension_.prepare(tissue);
         if (!pairs_.empty()) {
-            pairs_.prepare(tissue, tension_.view(tissue), pairs_only_);
+            pairs_.prepare(tissue, tension_.formula() != nullptr ? kernels::Values{} : own_tension(tissue), pairs_only_);
         }
     }
 
-    void add_forces(const TissueState& tissue, double /*time*/,
-                    std::vector<Vec2>& forces) override {
+    void add_forces(const TissueState& tissue, double /*time*/, std::vector<Vec2>& forces) override {
+        add_forces_with(tissue, nullptr, forces);
+    }
+
+    bool add_forces_with(const TissueState& tissue, const double* tensions, std::vector<Vec2>& forces) override {
+        if (phase_in_ && tensions != nullptr) {
+            return false;
+        }
         const kernels::LoadInput input = load_input(tissue);
-        const kernels::PairInput pairs = pairs_.view(tissue, input.tension);
+        kernels::PairInput pairs = pairs_.view(tissue, input.tension);
+        pairs.by_row = tensions;
+        pairs.row_of = tissue.junctions.row_of.data();
         loads_.resize(forces.size());
         unscaled_.resize(phase_in_ ? forces.size() : 0);
         Vec2* sums = (phase_in_ ? unscaled_ : forces).data();
@@ -137,6 +148,7 @@ public:
                 forces[i] += strength_at(*phase_in_, tissue, i) * unscaled_[i];
             });
         }
+        return true;
     }
 
     double energy(const TissueState& tissue) override {
@@ -163,14 +175,12 @@ public:
         return static_cast<double>(sum);
     }
 
-    // A cell's share of a triangle depends on the three edge lengths alone, so its forces are
-    // tensions along the edges.
     void for_each_bond(const TissueState& tissue,
                        const std::function<void(const Bond&)>& visit) override {
         loads_.resize(tissue.points.size());
         kernels::table().cell_loads({0, tissue.points.size()}, load_input(tissue), loads_.data());
         const Mesh& mesh = tissue.mesh;
-        const kernels::Values own = tension_.view(tissue);
+        const kernels::Values own = own_tension(tissue);
         for (Index h = 0; h < mesh.n_half_edges(); ++h) {
             const Index cell = mesh.corners[h];
             if (!tissue.points.is_cell(cell)) {
@@ -182,23 +192,37 @@ public:
             p[k + 1] = p[k + 2] = loads_[cell].pressure;
             t[k + 1] = loads_[cell].tension + pairs_.excess(tissue, own, cell, mesh.to(h));
             t[k + 2] = loads_[cell].tension + pairs_.excess(tissue, own, cell, mesh.from(h));
-            const TriangleMeasures triangle(tissue, h / 3);
-            const auto force = kernels::corner_forces(
-                triangle.edge, triangle.length2,
-                kernels::inverses(triangle.twice_area, triangle.length), p, t);
-            for (int e = 0; e < 3; ++e) {
-                const auto other = triangle.edge[e + 2];
-                const double tension =
-                    (force[e + 1].y * other.x - force[e + 1].x * other.y) / triangle.twice_area;
-                visit({cell,
-                       mesh.from(h - k + e),
-                       {triangle.edge[e].x, triangle.edge[e].y},
-                       tension});
-            }
+            visit_bonds_of_corner(tissue, h, p, t, visit);
         }
     }
 
+    // Under a uniform stretch, areas grow twice as fast as lengths.
+    void add_virials(const TissueState& tissue, std::vector<double>& virials) override {
+        const kernels::LoadInput input = load_input(tissue);
+        loads_.resize(tissue.points.size());
+        tissue.team.share(tissue.points.size(), [&](Span points) {
+            kernels::table().cell_loads(points, input, loads_.data());
+            for (Index i = points.begin; i < points.end; ++i) {
+                virials[i] += 2.0 * loads_[i].pressure * input.shape[i].area + loads_[i].tension * input.shape[i].perimeter;
+                if (!pairs_.empty() && tissue.points.is_cell(i)) {
+                    tissue.mesh.for_each_corner(i, [&](Index h) {
+                        const double excess = pairs_.excess(tissue, input.tension, i, tissue.mesh.to(h));
+                        virials[i] += excess != 0.0 ? excess * junction_length(tissue, Mesh::next(h)) : 0.0;
+                    });
+                }
+            }
+        });
+    }
+
 private:
+    /// Beside pair tensions, a formula counts cell by cell even if it is the same for all.
+    [[nodiscard]] kernels::Values own_tension(const TissueState& tissue) const {
+        if (tension_.formula() != nullptr && !pairs_.empty()) {
+            return {0.0, 0.0, nullptr, tension_.formula()->column().data()};
+        }
+        return tension_.view(tissue);
+    }
+
     [[nodiscard]] kernels::LoadInput load_input(const TissueState& tissue) const {
         const Points& points = tissue.points;
         return {points.type.data(),
@@ -206,8 +230,7 @@ private:
                 points.target_area.data(),
                 area_modulus_.view(tissue),
                 perimeter_modulus_.view(tissue),
-                tension_.view(tissue),
-                by_shape_index_};
+                own_tension(tissue), by_shape_index_};
     }
 
     CellValues area_modulus_;

@@ -1,5 +1,6 @@
 #include "avmcore/forces.hpp"
 #include "mesh/line_walk.hpp"
+#include "parameters/bound_formula.hpp"
 #include "support/barrier.hpp"
 #include "support/checks.hpp"
 
@@ -9,13 +10,16 @@ namespace {
 class WallForce final : public Force {
 public:
     explicit WallForce(const Wall& wall)
-        : stiffness_(checked("Wall: stiffness", wall.stiffness, Range::non_negative)),
-          margin_(checked("Wall: margin", wall.margin, Range::non_negative)),
+        : stiffness_("Wall", "stiffness", wall.stiffness, wall.in_time, Range::non_negative),
+          margin_("Wall", "margin", wall.margin, wall.in_time, Range::non_negative),
           loops_(checked_loops(wall.outline, "wall outline", "point")),
-          outline_(loops_, 2.0 * margin_),
+          outline_(loops_, 2.0 * margin_.constant().value_or(Wall{}.margin)),
           side_(wall.side) {
         outline_.reject_crossing("wall outline");
+        check_members("Wall", wall.in_time, {"stiffness", "margin"});
     }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, margin_); }
 
     void prepare(const TissueState& tissue) override {
         if (!tissue.box.within(outline_.bounds().size(), 1.0 + 1e-9)) {
@@ -31,26 +35,27 @@ public:
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
+        const double stiffness = stiffness_();
         tissue.team.for_each(tissue.points.size(),
-                             [&](Index i) { forces[i] += stiffness_ * way_out(tissue, i); });
+                             [&, margin = margin_()](Index i) { forces[i] += stiffness * way_out(tissue, i, margin); });
         for_each_corner_contact(tissue, [&](const CornerContact& contact) {
-            forces[contact.from] += (stiffness_ * (1.0 - contact.share)) * contact.way_out;
-            forces[contact.to] += (stiffness_ * contact.share) * contact.way_out;
+            forces[contact.from] += (stiffness * (1.0 - contact.share)) * contact.way_out;
+            forces[contact.to] += (stiffness * contact.share) * contact.way_out;
         });
     }
 
     double energy(const TissueState& tissue) override {
         double sum = 0.0;
         for (Index i = 0; i < tissue.points.size(); ++i) {
-            sum += norm2(way_out(tissue, i));
+            sum += norm2(way_out(tissue, i, margin_()));
         }
         for_each_corner_contact(
             tissue, [&](const CornerContact& contact) { sum += norm2(contact.way_out); });
-        return 0.5 * stiffness_ * sum;
+        return 0.5 * stiffness_() * sum;
     }
 
     [[nodiscard]] std::shared_ptr<const Barrier> barrier() const override {
-        return stiffness_ > 0.0 ? barrier_ : nullptr;
+        return stiffness_.constant() != 0.0 ? barrier_ : nullptr;
     }
 
 private:
@@ -109,13 +114,13 @@ private:
         return 2 * inside > tissue.n_cells;
     }
 
-    [[nodiscard]] Vec2 way_out(const TissueState& tissue, Index i) const {
+    [[nodiscard]] Vec2 way_out(const TissueState& tissue, Index i, double margin) const {
         return barrier_->way_out(tissue.box, tissue.points.position[i],
-                                 tissue.points.is_cell(i) ? margin_ : 0.0);
+                                 tissue.points.is_cell(i) ? margin : 0.0);
     }
 
-    double stiffness_;
-    double margin_;
+    TimeValue stiffness_;
+    TimeValue margin_;
     std::vector<Polygon> loops_;
     Outline outline_;
     WallSide side_;

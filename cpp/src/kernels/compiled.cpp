@@ -1,4 +1,5 @@
 // Compiled once for each vector width, with AVMCORE_LEVEL and AVMCORE_LANES set by the build.
+#include "kernels/formula_kernels.hpp"
 #include "kernels/point_kernels.hpp"
 #include "kernels/triangle_kernels.hpp"
 
@@ -6,6 +7,6 @@ namespace avmcore::kernels::AVMCORE_LEVEL {
 
 extern const Table compiled;
 const Table compiled{measure, cell_loads,     vertex_forces, find_shared, add_along_polarity,
-                     advance, find_displaced, uniforms};
+                     advance, find_displaced, uniforms, normals, half_lengths, operate, keep_present, advance_values};
 
 }  // namespace avmcore::kernels::AVMCORE_LEVEL

@@ -37,6 +37,7 @@ struct MeshView {
     Span owned;
     const Index*
         shared;  ///< those with a corner that is not owned, ascending; then `triangles.end`
+    const Index* original = nullptr;  ///< each one's index in the mesh, if `corners` is a copy
 };
 
 struct Measurement {
@@ -61,13 +62,15 @@ struct LoadInput {
     bool by_shape_index;
 };
 
-/// What pair tensions add to the summed tensions of an edge's two ends.
+/// What pair tensions and junction tensions add to the summed tensions of an edge's two ends.
 struct PairInput {
     const double* extra = nullptr;     ///< [n_types][n_types]; null if there are none
     const double* replaces = nullptr;  ///< likewise; 1 where the ends' `own` tensions drop out
     const double* own = nullptr;       ///< by slot; null unless tensions come from a field
     const std::int32_t* type = nullptr;
     std::int32_t n_types = 0;
+    const double* by_row = nullptr;  ///< of the junction table; null if there are none
+    const Index* row_of = nullptr;
 };
 
 struct MotionInput {
@@ -89,6 +92,24 @@ struct MotionOutput {
     Vec2* position;
     Vec2* velocity;  ///< may be the input's `force`
     double* polarity;
+};
+
+/// A comparison gives 1 or 0. NaN is passed on, unless the result does not depend on it.
+enum class Operation : std::uint8_t { add, subtract, multiply, divide, less, at_most, equal, both, either,
+    min, max, where, abs, sqrt, exp, log, sin, cos };
+
+/// One step of a rate equation.
+struct RateInput {
+    const double* value;
+    const double* rate;
+    const double* random;  ///< null without noise
+    const double* noise;   ///< null if all have `shared_noise`
+    double shared_noise;
+    const std::int32_t* marker;  ///< values stay as they are where it is `absent`
+    std::int32_t absent;
+    bool is_relative;  ///< the rate is per unit of the value
+    double dt;
+    double least, most;
 };
 
 struct Table {
@@ -113,6 +134,19 @@ struct Table {
                             Index* slots);
     /// `out[i] = uniform(stream, id[i])`.
     void (*uniforms)(Span points, const Id* id, const Stream& stream, double* out);
+    /// Likewise, standard normal numbers.
+    void (*normals)(Span points, const Id* id, const Stream& stream, double* out);
+    /// By half-edge, the part of its junction that is on its own side.
+    void (*half_lengths)(const MeshView& mesh, double* out);
+    /// Operands that the operation does not have may be null.
+    void (*operate)(Operation operation, Index n, const double* first, const double* second,
+                    const double* third, double* out);
+    /// Copies `values`, with zero wherever `marker` is `absent`. Returns the least of the others, or
+    /// NaN if one is not finite.
+    double (*keep_present)(Index n, const double* values, const std::int32_t* marker,
+                           std::int32_t absent, double* out);
+    /// Returns whether all new values lie between `least` and `most`.
+    bool (*advance_values)(Index n, const RateInput& input, double* out);
 };
 
 /// The kernels for `simd_level()`.

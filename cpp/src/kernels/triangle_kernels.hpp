@@ -219,6 +219,15 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
                count);
 }
 
+/// The tension of the junction across edge `k` of each triangle.
+inline Real junction_tension(const PairInput& pairs, const MeshView& mesh, Index first, int k, int count) {
+    if (mesh.original != nullptr) {
+        return gather([&](int l) { return pairs.by_row[pairs.row_of[3 * mesh.original[first + l] + k]]; }, count);
+    }
+    const Index* rows = pairs.row_of + std::ptrdiff_t{3} * first + k;
+    return gather([&](int l) { return pairs.by_row[rows[3 * l]]; }, count);
+}
+
 [[gnu::flatten]] inline void vertex_forces(const MeshView& mesh, const Load* loads,
                                            const PairInput& pairs, Vec2* force) {
     struct Work {
@@ -261,11 +270,37 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
                      }));
             });
         }
+        if (pairs.by_row != nullptr) {
+            for_each_batch(block, [&](Index i, int count) {
+                Three<Real>& t = staged[i].t;
+                keep(t, for_three([&](int k) { return t[k] + junction_tension(pairs, mesh, i, k, count); }));
+            });
+        }
         for_each_batch(block, [&](Index i, int count) {
             const Work& work = staged[i];
             reader.add_to_corners(
                 force, i, corner_forces(work.edges, work.length2, work.inverse, work.p, work.t),
                 count);
+        });
+    });
+}
+
+[[gnu::flatten]] inline void half_lengths(const MeshView& mesh, double* out) {
+    TriangleReader reader(mesh);
+    for_each_block(mesh.triangles, [&](Span block) {
+        reader.open(block);
+        for_each_batch(block, [&](Index i, int count) {
+            const auto e = reader.edges(reader.offsets(i), count);
+            const auto length = roots(squared_lengths(e));
+            const auto half_cot = cotangents(e, 0.5 / twice_area(e));
+            double found[3][lanes];
+            for (int k = 0; k < 3; ++k) {
+                store(found[k], length[k] * half_cot[k], lanes);
+            }
+#pragma GCC unroll 24
+            for (int h = 0; h < 3 * count; ++h) {
+                out[std::ptrdiff_t{3} * i + h] = found[h % 3][h / 3];
+            }
         });
     });
 }

@@ -7,6 +7,7 @@
 
 #include "avmcore/errors.hpp"
 #include "mesh/geometry.hpp"
+#include "mesh/junction_table.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -303,6 +304,7 @@ void Editor::finish() {
     if (measure_all) {
         measure(state_);
     }
+    update_junction_table(state_);
     removed_triangles_.clear();
     removed_points_.clear();
     changed_cells_.clear();

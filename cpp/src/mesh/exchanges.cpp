@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "mesh/geometry.hpp"
+#include "mesh/junction_table.hpp"
 #include "support/pair_table.hpp"
 
 namespace avmcore {
@@ -53,17 +54,21 @@ void find_slots(TissueState& state) {
     const std::vector<Id>& ids = state.points.id;
     std::unordered_multimap<Id, Index*> moved;
     std::vector<bool> may_have_moved(1U << 16U);  // by the low bits of the id; spares most look-ups
+    const auto check = [&](Id id, Index& slot) {
+        if (slot == none || slot >= state.points.size() || ids[slot] != id) {
+            slot = none;
+            moved.emplace(id, &slot);
+            may_have_moved[static_cast<std::uint16_t>(id)] = true;
+        }
+    };
     for (Exchange& exchange : state.exchanges) {
         for (Contact* contact : {&exchange.lost, &exchange.gained}) {
-            for (int k = 0; k < 2; ++k) {
-                Index& slot = contact->slots[k];
-                if (slot == none || slot >= state.points.size() || ids[slot] != contact->ids[k]) {
-                    slot = none;
-                    moved.emplace(contact->ids[k], &slot);
-                    may_have_moved[static_cast<std::uint16_t>(contact->ids[k])] = true;
-                }
-            }
+            check(contact->ids[0], contact->slots[0]);
+            check(contact->ids[1], contact->slots[1]);
         }
+    }
+    for (const Index row : state.junctions.absent) {
+        check(state.junctions.ids[row][1], state.junctions.cell[row]);
     }
     for (Index slot = 0; slot < state.points.size() && !moved.empty(); ++slot) {
         if (may_have_moved[static_cast<std::uint16_t>(ids[slot])]) {
@@ -126,6 +131,26 @@ bool is_open(const TissueState& state, Index h, const KickVariance& kicks) {
     return junction_length(state, h) >= std::max(mark - missed, 0.3 * mark);
 }
 
+/// A junction that has left the mesh keeps its values until whatever took its place has opened.
+void release_junctions(TissueState& state, const KickVariance& kicks) {
+    const Mesh& mesh = state.mesh;
+    JunctionTable& table = state.junctions;
+    PairTable lost(state.exchanges.size());
+    for (const Exchange& exchange : state.exchanges) {
+        lost.set(exchange.lost.ids, 0);
+    }
+    release_absent_junctions(table, [&](Index row) {
+        bool flickers = lost.find(table.ids[row]) != none;
+        if (!flickers && table.cell[row] != none) {
+            mesh.for_each_corner(table.cell[row], [&](Index h) {
+                flickers = flickers || (mesh.twins[h] != none &&
+                    state.points.id[mesh.corners[mesh.twins[h]]] == table.ids[row][0] && !is_open(state, h, kicks));
+            });
+        }
+        return flickers;
+    });
+}
+
 void report(const Exchange& exchange, Events& events) {
     // Which ghost a cell faces is no property of the tissue.
     if (exchange.lost.ids[0] >= 0 || exchange.gained.ids[0] >= 0) {
@@ -138,7 +163,7 @@ void report(const Exchange& exchange, Events& events) {
 }  // namespace
 
 void review_exchanges(TissueState& state, Events* events, const KickVariance& kicks) {
-    if (state.exchanges.empty()) {
+    if (state.exchanges.empty() && state.junctions.absent.empty()) {
         return;
     }
     join_flips(state.exchanges);
@@ -156,6 +181,9 @@ void review_exchanges(TissueState& state, Events* events, const KickVariance& ki
         }
     }
     state.exchanges.resize(kept);
+    if (!state.junctions.absent.empty()) {
+        release_junctions(state, kicks);
+    }
 }
 
 }  // namespace avmcore

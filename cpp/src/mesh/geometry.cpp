@@ -49,6 +49,26 @@ double junction_length(const TissueState& state, Index h) {
     return 0.5 * norm(state.delta(state.mesh.from(h), state.mesh.to(h))) * cotangent_sum(state, h);
 }
 
+std::array<Vec2, 2> junction_ends(const TissueState& state, Index h) {
+    const Vec2 centre = state.box.wrap(state.points.position[state.mesh.from(h)]);
+    return {centre + Wedge(state, Mesh::prev(state.mesh.twins[h])).circumcentre(),
+            centre + Wedge(state, Mesh::next(h)).circumcentre()};
+}
+
+double junction_angle(const TissueState& state, Index h) {
+    const Vec2 along = perp(state.delta(state.mesh.from(h), state.mesh.to(h)));
+    const Vec2 upwards = along.y > 0.0 || (along.y == 0.0 && along.x > 0.0) ? along : -along;
+    return std::atan2(std::abs(upwards.y), upwards.x);
+}
+
+void find_half_lengths(const TissueState& state, std::vector<double>& out) {
+    out.resize(state.mesh.corners.size());
+    state.team.share(state.mesh.n_triangles(), [&](Span triangles) {
+        kernels::table().half_lengths({triangles, state.mesh.corners.data(), nullptr, state.points.position.data(),
+                                       state.box, {state.box.lx(), state.box.ly()}, {}, nullptr}, out.data());
+    });
+}
+
 bool has_junction(const TissueState& state, Index h) { return cotangent_sum(state, h) > 1e-9; }
 
 Vec2 long_axis(const TissueState& state, Index cell) {

@@ -40,6 +40,13 @@ bool is_cocircular(const TissueState& state, Index h);
 /// The length of the polygon side that crosses the inner edge `h`.
 double junction_length(const TissueState& state, Index h);
 
+/// Its two ends, counter-clockwise round the point that `h` leaves, at that point's image in the box.
+std::array<Vec2, 2> junction_ends(const TissueState& state, Index h);
+/// Its direction, from 0 up to pi.
+double junction_angle(const TissueState& state, Index h);
+/// By half-edge: numbers such that those of two twins add up to the length of their junction.
+void find_half_lengths(const TissueState& state, std::vector<double>& out);
+
 /// Whether the ends of the inner edge `h` share a side, not just a corner as on a square lattice.
 bool has_junction(const TissueState& state, Index h);
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "mesh/geometry.hpp"
+#include "mesh/junction_table.hpp"
 #include "support/bounds.hpp"
 
 namespace avmcore {
@@ -105,6 +106,7 @@ void sort_tissue(TissueState& state) {
     }
     state.edits_since_sort = 0;
     measure(state);
+    sort_junction_table(state);
 }
 
 void sort_if_disordered(TissueState& state) {

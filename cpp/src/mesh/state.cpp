@@ -56,6 +56,9 @@ std::vector<bool> TissueState::types_in_use() const {
     for (const std::int32_t type : points.type) {
         used[type] = true;
     }
+    for (const std::int32_t type : coming_types) {
+        used[type] = true;
+    }
     return used;
 }
 

@@ -8,20 +8,20 @@
 namespace avmcore {
 namespace {
 
-/// The corners of those triangles, among the lists of some members, that touch `owned`.
+/// Those triangles, among the lists of some members, that touch `owned`.
 std::vector<Index> borrow(const Mesh& mesh, const std::vector<std::vector<Index>>& shared,
                           Span members, Span owned) {
     const auto is_owned = [&](Index slot) { return slot >= owned.begin && slot < owned.end; };
-    std::vector<Index> corners;
+    std::vector<Index> triangles;
     for (Index member = members.begin; member < members.end; ++member) {
         for (std::size_t i = 0; i + 1 < shared[member].size(); ++i) {
             const auto first = mesh.corners.begin() + 3 * shared[member][i];
             if (std::any_of(first, first + 3, is_owned)) {
-                corners.insert(corners.end(), first, first + 3);
+                triangles.push_back(shared[member][i]);
             }
         }
     }
-    return corners;
+    return triangles;
 }
 
 }  // namespace
@@ -52,17 +52,22 @@ void pass_over_triangles(const TissueState& state, const std::function<void(Span
                                     team.span(member, state.points.size()),
                                     shared[member].data()};
         const auto borrow_from = [&](Span members) {
-            const std::vector<Index> corners = borrow(mesh, shared, members, own.owned);
-            if (corners.empty()) {
+            const std::vector<Index> triangles = borrow(mesh, shared, members, own.owned);
+            if (triangles.empty()) {
                 return;
             }
-            std::vector<Index> all(corners.size() / 3 + 1);
+            std::vector<Index> corners;
+            for (const Index t : triangles) {
+                corners.insert(corners.end(), mesh.corners.begin() + 3 * t, mesh.corners.begin() + 3 * t + 3);
+            }
+            std::vector<Index> all(triangles.size() + 1);
             std::iota(all.begin(), all.end(), 0);
             kernels::MeshView view = own;
             view.triangles = {0, all.back()};
             view.corners = corners.data();
             view.twins = nullptr;
             view.shared = all.data();
+            view.original = triangles.data();
             kernel(member, view);
         };
         borrow_from({0, member});

@@ -22,6 +22,14 @@ CellValues::CellValues(std::string name, CellParameter parameter, Range range,
             }
             ghost_ = type == "boundary" ? value : ghost_;
         }
+    } else if (const auto* formula = std::get_if<Formula>(&parameter_)) {
+        formula_.emplace(name_, *formula, Domain::cells, range_);
+    }
+}
+
+void CellValues::bind(Evaluator& evaluator, const TissueState& tissue) {
+    if (formula_) {
+        formula_->bind(evaluator, tissue);
     }
 }
 
@@ -61,6 +69,11 @@ kernels::Values CellValues::view(const TissueState& tissue) const {
         values.uniform = *number;
     } else if (const auto* field = std::get_if<Field>(&parameter_)) {
         values.by_slot = tissue.points.fields.at(field->name).data();
+    } else if (formula_ && formula_->is_uniform()) {
+        values.uniform = formula_->number();
+        values.ghost = ghost_default_ ? values.uniform : 0.0;
+    } else if (formula_) {
+        values.by_slot = formula_->column().data();
     } else {
         values.by_type = by_type_.data();
     }

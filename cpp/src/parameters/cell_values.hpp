@@ -7,6 +7,7 @@
 #include "avmcore/cell_parameter.hpp"
 #include "avmcore/state.hpp"
 #include "kernels/kernels.hpp"
+#include "parameters/bound_formula.hpp"
 #include "support/checks.hpp"
 
 namespace avmcore {
@@ -19,11 +20,16 @@ public:
     CellValues(std::string name, CellParameter parameter, Range range,
                std::optional<double> ghost_default = {});
 
+    /// Hands over its formula, if it is one.
+    void bind(Evaluator& evaluator, const TissueState& tissue);
     /// Checks type names and field values against the tissue.
     void prepare(const TissueState& tissue);
 
     /// Valid after `prepare`, until the tissue's points change.
     [[nodiscard]] kernels::Values view(const TissueState& tissue) const;
+
+    /// Null unless it is a formula.
+    [[nodiscard]] const BoundFormula* formula() const { return formula_ ? &*formula_ : nullptr; }
 
     /// Whether it is the plain number zero.
     [[nodiscard]] bool is_zero() const;
@@ -35,6 +41,7 @@ private:
     std::optional<double> ghost_default_;
     double ghost_ = 0.0;
     std::vector<double> by_type_;
+    std::optional<BoundFormula> formula_;
 };
 
 inline double value_at(const kernels::Values& values, const TissueState& tissue, Index slot) {

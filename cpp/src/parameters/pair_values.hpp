@@ -29,6 +29,13 @@ public:
         }
     }
 
+    /// For a tension.
+    void refuse_ghost_pair() const {
+        if (by_name_.count({"boundary", "boundary"}) != 0) {
+            reject(name_, " has no meaning between ghosts, which share no junction; use BoundaryTension");
+        }
+    }
+
     [[nodiscard]] bool empty() const { return by_name_.empty(); }
     /// The largest value, or zero.
     [[nodiscard]] double largest() const { return largest_; }

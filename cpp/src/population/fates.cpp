@@ -4,6 +4,7 @@
 
 #include "avmcore/errors.hpp"
 #include "boundary/upkeep.hpp"
+#include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/rollback.hpp"
 #include "support/checks.hpp"
@@ -43,8 +44,28 @@ Vec2 daughter_offset(const Editor& editor, Index mother, Vec2 direction) {
     return (share * reach) * direction;
 }
 
-void divide_cell(Editor& editor, Index mother, Vec2 direction, Events& events) {
+std::vector<double>& column_named(Points& points, const std::string& name) {
+    if (name == "target_area" || name == "birth_area") {
+        return name == "target_area" ? points.target_area : points.birth_area;
+    }
+    return name == "polarity" ? points.polarity : points.fields.at(name);
+}
+
+void switch_types(Points& points, std::vector<Fates::Switch> switching, Events& events) {
+    std::stable_sort(switching.begin(), switching.end(),
+                     [&](const auto& a, const auto& b) { return points.id[a.slot] < points.id[b.slot]; });
+    Index last = none;
+    for (const auto& [slot, type] : switching) {
+        if (std::exchange(last, slot) != slot) {
+            points.type[slot] = type;
+            events.add(EventKind::type_switch, {points.id[slot], -1, -1, -1});
+        }
+    }
+}
+
+void divide_cell(Editor& editor, const Fates::Mother& fate, Vec2 direction, Events& events) {
     Points& points = editor.state().points;
+    const Index mother = fate.slot;
     const Vec2 offset = daughter_offset(editor, mother, direction);
     const Id first = editor.state().next_cell_id;
     for (const Vec2 side : {offset, -offset}) {
@@ -53,6 +74,15 @@ void divide_cell(Editor& editor, Index mother, Vec2 direction, Events& events) {
         points.parent[daughter] = points.id[mother];
         points.target_area[daughter] = points.birth_area[mother];
         points.age[daughter] = 0.0;
+        for (const auto& [name, values] : fate.daughters) {
+            column_named(points, name)[daughter] = values[points.id[daughter] - first];
+        }
+        if (fate.daughters.count("target_area") > fate.daughters.count("birth_area")) {
+            points.birth_area[daughter] = points.target_area[daughter];
+        } else if (fate.daughters.count("birth_area") > fate.daughters.count("target_area")) {
+            points.target_area[daughter] = points.birth_area[daughter];
+        }
+        points.polarity[daughter] = std::fmod(points.polarity[daughter], kernels::largest_angle);
         editor.insert(daughter, triangle);
     }
     editor.erase(mother);
@@ -74,7 +104,7 @@ void edit(TissueState& state, const Fates& fates, const Moment& moment, Events& 
     }
     for (std::size_t i = 0; i < directions.size(); ++i) {
         if (state.mesh.anchors[fates.dividing[i].slot] != none) {
-            divide_cell(editor, fates.dividing[i].slot, directions[i], events);
+            divide_cell(editor, fates.dividing[i], directions[i], events);
         }
     }
     keep_up_lines(editor);
@@ -84,6 +114,7 @@ void edit(TissueState& state, const Fates& fates, const Moment& moment, Events& 
 }  // namespace
 
 void carry_out(TissueState& state, Fates fates, const Moment& moment, Events& events) {
+    switch_types(state.points, std::move(fates.switching), events);
     if (fates.dying.empty() && fates.dividing.empty()) {
         return;
     }

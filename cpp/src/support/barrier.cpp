@@ -81,7 +81,7 @@ Vec2 Barrier::way_out(const Box& box, Vec2 place, double margin) const {
         return {};
     }
     const std::optional<Vec2> foot =
-        beyond ? outline_.nearest(place) : outline_.nearest_within_reach(place);
+        beyond || margin > outline_.reach() ? outline_.nearest(place) : outline_.nearest_within_reach(place);
     if (!foot || *foot == place) {
         return {};
     }

@@ -34,6 +34,7 @@ public:
     Outline(const std::vector<Polygon>& loops, double reach);
 
     [[nodiscard]] const Bounds& bounds() const { return bounds_; }
+    [[nodiscard]] double reach() const { return reach_; }
     /// In a periodic box, the image of `place` that is nearest to the middle of the outline.
     [[nodiscard]] Vec2 image_of(const Box& box, Vec2 place) const {
         return box.periodic() ? bounds_.centre() + box.delta(bounds_.centre(), place) : place;

@@ -18,6 +18,10 @@ enum class Purpose : std::uint8_t {
     type_assignment,
     tie_break,
     probe,
+    formula,
+    equation,
+    type_switch,
+    query,
 };
 
 /// All of a random number's address but the id.
@@ -25,6 +29,11 @@ struct Stream {
     std::uint64_t seed;
     Purpose purpose;
     std::int64_t step;
+
+    /// For the `k`th of several uses with one purpose.
+    [[nodiscard]] Stream branch(std::int32_t k) const {
+        return {seed + static_cast<std::uint64_t>(k) * 0xD1B54A32D192ED03U, purpose, step};
+    }
 };
 
 /// Four random 32-bit words, each in a 64-bit integer or a SIMD batch of them.

@@ -1,11 +1,13 @@
 // Taking up a state that was stored. Nothing in it is trusted.
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "avmcore/errors.hpp"
 #include "avmcore/tissue.hpp"
 #include "kernels/kernels.hpp"
 #include "mesh/geometry.hpp"
+#include "mesh/junction_table.hpp"
 #include "support/checks.hpp"
 #include "tissue/validate.hpp"
 
@@ -64,6 +66,26 @@ void check_values(const Points& points) {
     }
 }
 
+void rebuild_junction_table(TissueState& state) {
+    JunctionTable stored = std::exchange(state.junctions, {});
+    if (stored.fields.empty()) {
+        return;
+    }
+    for (const auto& [name, field] : stored.fields) {
+        if (name.empty() || field.values.size() != stored.ids.size() || !std::isfinite(field.initial)) {
+            reject("the junction field '", name, "' is not in order");
+        }
+    }
+    for (const auto& [lower, higher] : stored.ids) {
+        if (higher < 0 || higher >= state.next_cell_id || (lower >= higher && (lower | higher) != 0)) {
+            reject("a junction joins the points ", lower, " and ", higher);
+        }
+    }
+    state.junctions.ids = std::move(stored.ids);
+    state.junctions.fields = std::move(stored.fields);
+    keep_junction_table(state);
+}
+
 }  // namespace
 
 Tissue Tissue::restore(TissueState state) {
@@ -80,6 +102,8 @@ Tissue Tissue::restore(TissueState state) {
     } catch (const SimulationError& error) {
         reject(error.what());
     }
+    rebuild_junction_table(state);
+    state.coming_types.clear();
     // The stored size may lag a few steps, and a run needs that very value to go on unchanged.
     const double stored = state.cell_size;
     update_cell_size(state);

@@ -1,4 +1,4 @@
-// A tissue's polygons, junctions and triangles, as users see them.
+// A tissue's polygons and triangles, as users see them.
 #include <algorithm>
 #include <utility>
 
@@ -68,28 +68,6 @@ Tessellation Tissue::tessellation() const {
             result.indices.push_back(vertex_of[h / 3]);
         });
         result.offsets.push_back(static_cast<std::int64_t>(result.indices.size()));
-    }
-    return result;
-}
-
-Junctions Tissue::junctions() const {
-    const Mesh& mesh = state_.mesh;
-    const std::vector<Id>& id = state_.points.id;
-    Junctions result;
-    std::vector<std::pair<Id, double>> sides;
-    for (const Index cell : cell_slots()) {
-        sides.clear();
-        mesh.for_each_corner(cell, [&](Index h) {
-            const Id other = id[mesh.to(h)];
-            if ((other < 0 || other > id[cell]) && has_junction(state_, Mesh::next(h))) {
-                sides.emplace_back(std::max<Id>(other, -1), junction_length(state_, Mesh::next(h)));
-            }
-        });
-        std::sort(sides.begin(), sides.end());
-        for (const auto& [other, length] : sides) {
-            result.ids.push_back({id[cell], other});
-            result.lengths.push_back(length);
-        }
     }
     return result;
 }

@@ -219,6 +219,7 @@ void Tissue::set_types(const std::vector<std::string>& names) {
                "; keep per-cell labels in a field");
     }
     if (is_untyped) {
+        state_.coming_types.clear();
         known.pop_back();
     }
     for (auto& [name, code] : code_of) {
@@ -279,6 +280,7 @@ void Tissue::remove_field(const std::string& name) {
 void Tissue::validate() const {
     validate_structure(state_);
     validate_geometry(state_);
+    validate_junction_table(state_);
 }
 
 }  // namespace avmcore

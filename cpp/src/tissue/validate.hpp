@@ -10,5 +10,7 @@ namespace avmcore {
 void validate_structure(const TissueState& state);
 /// All the rest.
 void validate_geometry(const TissueState& state);
+/// Only for a table that the core has built.
+void validate_junction_table(const TissueState& state);
 
 }  // namespace avmcore

@@ -1,0 +1,160 @@
+#include "forces/junction_tension.hpp"
+
+#include "avmcore/forces.hpp"
+#include "formulas/evaluator.hpp"
+#include "mesh/geometry.hpp"
+#include "mesh/triangle_pass.hpp"
+#include "parameters/bound_formula.hpp"
+#include "parameters/pair_values.hpp"
+
+namespace avmcore {
+namespace {
+
+class JunctionForce final : public Force {
+public:
+    explicit JunctionForce(const JunctionTension& tension)
+        : pairs_(name, std::holds_alternative<ByPair>(tension.value) ? std::get<ByPair>(tension.value) : ByPair{},
+                 Range::finite) {
+        if (const auto* number = std::get_if<double>(&tension.value)) {
+            formula_.emplace(name, Formula::number(checked(name, *number, Range::finite)),
+                             Domain::junctions, Range::finite);
+        } else if (const auto* formula = std::get_if<Formula>(&tension.value)) {
+            formula_.emplace(name, *formula, Domain::junctions, Range::finite);
+        }
+        pairs_.refuse_ghost_pair();
+    }
+
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        evaluator.require_junctions();
+        if (formula_) {
+            formula_->bind(evaluator, tissue);
+            formula_->refuse_pressure();
+        }
+    }
+
+    void prepare(const TissueState& tissue) override { pairs_.prepare(tissue); }
+
+    /// By row of the junction table.
+    const std::vector<double>& tensions(const TissueState& tissue) {
+        if (formula_) {
+            return formula_->column();
+        }
+        by_pair_.resize(tissue.junctions.size());
+        tissue.team.for_each(tissue.junctions.size(), [&](Index row) {
+            const Index h = tissue.junctions.edge[row];
+            const std::vector<std::int32_t>& type = tissue.points.type;
+            by_pair_[row] = h == none ? 0.0 : pairs_(type[tissue.mesh.from(h)], type[tissue.mesh.to(h)]).value_or(0.0);
+        });
+        return by_pair_;
+    }
+
+    void add_forces(const TissueState& tissue, double /*time*/, std::vector<Vec2>& forces) override {
+        kernels::PairInput input;
+        input.by_row = tensions(tissue).data();
+        input.row_of = tissue.junctions.row_of.data();
+        no_loads_.resize(forces.size());
+        pass_over_triangles(tissue, [](Span) {}, [&](int, const kernels::MeshView& mesh) {
+            kernels::table().vertex_forces(mesh, no_loads_.data(), input, forces.data());
+        });
+    }
+
+    double energy(const TissueState& tissue) override {
+        long double sum = 0.0;
+        for_each_junction(tissue, [&](Index h, double tension) { sum += tension * junction_length(tissue, h); });
+        return static_cast<double>(sum);
+    }
+
+    // Two cells share their junction's energy; one at the rim has it all.
+    void for_each_bond(const TissueState& tissue, const std::function<void(const Bond&)>& visit) override {
+        const Mesh& mesh = tissue.mesh;
+        const std::vector<double>& tension = tensions(tissue);
+        const auto share = [&](Index h, Index other) {
+            return tension[tissue.junctions.row_of[h]] * (tissue.points.is_cell(other) ? 0.5 : 1.0);
+        };
+        for (Index h = 0; h < mesh.n_half_edges(); ++h) {
+            if (tissue.points.is_cell(mesh.corners[h])) {
+                kernels::Three<double> t{};
+                t[h % 3 + 1] = share(Mesh::next(h), mesh.to(h));
+                t[h % 3 + 2] = share(Mesh::prev(h), mesh.from(h));
+                visit_bonds_of_corner(tissue, h, {}, t, visit);
+            }
+        }
+    }
+
+    void add_virials(const TissueState& tissue, std::vector<double>& virials) override {
+        for_each_junction(tissue, [&](Index h, double tension) {
+            const Index a = tissue.mesh.from(h);
+            const Index b = tissue.mesh.to(h);
+            const bool is_shared = tissue.points.is_cell(a) && tissue.points.is_cell(b);
+            const double share = (is_shared ? 0.5 : 1.0) * tension * junction_length(tissue, h);
+            virials[a] += share;
+            virials[b] += share;
+        });
+    }
+
+private:
+    static constexpr const char* name = "JunctionTension: value";
+
+    template <class Visit>
+    void for_each_junction(const TissueState& tissue, Visit visit) {
+        const std::vector<double>& tension = tensions(tissue);
+        for (Index h = 0; h < tissue.mesh.n_half_edges(); ++h) {
+            if (const Index row = tissue.junctions.row_of[h]; row != 0 && h < tissue.mesh.twins[h]) {
+                visit(h, tension[row]);
+            }
+        }
+    }
+
+    PairValues pairs_;
+    std::optional<BoundFormula> formula_;
+    std::vector<double> by_pair_;
+    std::vector<kernels::Load> no_loads_;
+};
+
+template <class Kind>
+Kind* first_of_kind(const std::vector<std::shared_ptr<Force>>& terms) {
+    for (const auto& term : terms) {
+        if (auto* found = dynamic_cast<Kind*>(term.get())) {
+            return found;
+        }
+    }
+    return nullptr;
+}
+
+}  // namespace
+
+void add_all_forces(const std::vector<std::shared_ptr<Force>>& terms, bool conservative_only,
+                    const TissueState& tissue, double time, std::vector<Vec2>& forces) {
+    auto* tension = tissue.junctions.is_kept() ? first_of_kind<JunctionForce>(terms) : nullptr;
+    auto* carrier = tension != nullptr ? first_of_kind<TensionCarrier>(terms) : nullptr;
+    std::vector<Force*> done;
+    if (carrier != nullptr && carrier->add_forces_with(tissue, tension->tensions(tissue).data(), forces)) {
+        done = {tension, carrier};
+    }
+    for (const auto& term : terms) {
+        if (const auto found = std::find(done.begin(), done.end(), term.get()); found != done.end()) {
+            done.erase(found);  // a term may be listed twice
+        } else if (!conservative_only || term->is_conservative()) {
+            term->add_forces(tissue, time, forces);
+        }
+    }
+}
+
+void visit_bonds_of_corner(const TissueState& tissue, Index h, const kernels::Three<double>& p,
+                           const kernels::Three<double>& t,
+                           const std::function<void(const Bond&)>& visit) {
+    const TriangleMeasures triangle(tissue, h / 3);
+    const auto force = kernels::corner_forces(
+        triangle.edge, triangle.length2, kernels::inverses(triangle.twice_area, triangle.length), p, t);
+    for (int e = 0; e < 3; ++e) {
+        const auto other = triangle.edge[e + 2];
+        const double tension = (force[e + 1].y * other.x - force[e + 1].x * other.y) / triangle.twice_area;
+        visit({tissue.mesh.corners[h], tissue.mesh.from(h - h % 3 + e), {triangle.edge[e].x, triangle.edge[e].y}, tension});
+    }
+}
+
+std::shared_ptr<Force> make_force(const JunctionTension& parameters) {
+    return std::make_shared<JunctionForce>(parameters);
+}
+
+}  // namespace avmcore
