@@ -163,7 +163,9 @@ struct TissueState {
     double cell_size = 0.0;       ///< the root of the mean cell area, as last measured
     bool lines_unsettled = true;  ///< the next upkeep must look at every boundary edge
     bool box_is_tight = false;    ///< some edge spans a quarter of the periodic box
-    Team team;                    ///< lent by a simulation while it works; otherwise one thread
+    /// If not, the two ends of every inner edge share a junction, as they do but on lattices.
+    bool may_touch_at_corners = true;
+    Team team;  ///< lent by a simulation while it works; otherwise one thread
     /// The walls of the simulation that is at work, or last was.
     std::vector<std::shared_ptr<const Barrier>> walls;
     /// Likewise, the codes of the types that cells may switch to.

@@ -52,10 +52,11 @@ Equations::Equations(const Dynamics& dynamics) {
         const std::string title = message(kind, " of '", equation.name, "'");
         const std::vector<std::string> built_in = built_in_names(domain);
         Entry entry{equation.name, {title, equation.formula, domain, Range::finite}};
-        if (equation.name.empty() || (std::count(built_in.begin(), built_in.end(), equation.name) != 0 &&
-                                      !entry.is("target_area") && !entry.is("polarity"))) {
-            reject(title, ": only a field", domain == Domain::cells ? ", target_area or polarity" : "",
-                   " can have a rate");
+        if (equation.name.empty() ||
+            (std::count(built_in.begin(), built_in.end(), equation.name) != 0 &&
+             !entry.is("target_area") && !entry.is("polarity"))) {
+            reject(title, ": only a field",
+                   domain == Domain::cells ? ", target_area or polarity" : "", " can have a rate");
         }
         for (const Entry& other : entries_) {
             if (other.name == entry.name && other.rate.domain() == domain) {
@@ -79,7 +80,11 @@ Equations::Equations(const Dynamics& dynamics) {
                           [](const Entry& entry) { return !entry.is("target_area"); });
     for (const auto& rule : dynamics.population) {
         if (const Formula* rate = rule ? rule->growth_rate() : nullptr) {
-            entries_.push_back({"target_area", {"Growth: rate", *rate, Domain::cells, Range::finite}, {}, 0.0, true});
+            entries_.push_back({"target_area",
+                                {"Growth: rate", *rate, Domain::cells, Range::finite},
+                                {},
+                                0.0,
+                                true});
         }
     }
     next_.resize(entries_.size());
@@ -106,8 +111,10 @@ void Equations::bind(Evaluator& evaluator, const TissueState& state) {
             for (const auto& field : state.points.fields) {
                 known.push_back(field.first);
             }
-            reject("Rate names the field '", entry.name, "', but this tissue has no such field; the "
-                   "nearest is '", nearest_word(entry.name, known), "'. Set its first values before");
+            reject("Rate names the field '", entry.name,
+                   "', but this tissue has no such field; the "
+                   "nearest is '",
+                   nearest_word(entry.name, known), "'. Set its first values before");
         }
         entry.rate.bind(evaluator, state);
         if (entry.noise) {
@@ -126,17 +133,23 @@ void Equations::take_rates(Columns& rates) const {
 void Equations::take_noise() {
     for (Entry& entry : entries_) {
         if (entry.noise) {
-            entry.strength = entry.noise->is_uniform() ? std::vector{entry.noise->number()} : entry.noise->column();
+            entry.strength = entry.noise->is_uniform() ? std::vector{entry.noise->number()}
+                                                       : entry.noise->column();
         }
     }
 }
 
-void Equations::average(Columns& rates, const Columns& trial_rates, const TissueState& trial) const {
+void Equations::average(Columns& rates, const Columns& trial_rates, const TissueState& state,
+                        const TissueState& trial) const {
     for (std::size_t k = 0; k < entries_.size(); ++k) {
         const Extent extent(trial, entries_[k].rate.domain());
-        const bool of_rows = entries_[k].rate.domain() == Domain::junctions;
         for (Index i = 0; i < std::min(extent.size, static_cast<Index>(rates[k].size())); ++i) {
-            rates[k][i] = of_rows && !extent.has(i) ? rates[k][i] : 0.5 * (rates[k][i] + trial_rates[k][i]);
+            if (extent.has(i)) {
+                const double grown = entries_[k].is_relative
+                                         ? trial.points.target_area[i] / state.points.target_area[i]
+                                         : 1.0;
+                rates[k][i] = 0.5 * (rates[k][i] + grown * trial_rates[k][i]);
+            }
         }
     }
 }
@@ -154,9 +167,12 @@ void Equations::advance(TissueState& state, const Columns& rates, double dt, con
         next.resize(extent.size);
         const double* before =
             (entry.is("polarity") || follows_another(k) ? next : values_of(state, entry)).data();
-        const double most = entry.is("polarity") ? kernels::largest_angle : std::numeric_limits<double>::infinity();
+        const double most =
+            entry.is("polarity") ? kernels::largest_angle : std::numeric_limits<double>::infinity();
         const double least = entry.is("target_area") ? 0.0 : -most;
-        const Stream stream = Stream{noise.seed, Purpose::equation, noise.step}.branch(static_cast<Index>(k));
+        const Stream stream =
+            Stream{noise.seed, Purpose::equation, noise.step}.branch(static_cast<Index>(k));
+        const double* rate = (rates.empty() ? entry.rate.column() : rates[k]).data();
         std::atomic<bool> sound = true;
         state.team.share(extent.size, [&](Span span) {
             double random[block];
@@ -166,11 +182,17 @@ void Equations::advance(TissueState& state, const Columns& rates, double dt, con
                     kernels::table().normals({0, count}, extent.key + first, stream, random);
                 }
                 const bool is_shared = entry.strength.size() <= 1;
-                const kernels::RateInput input{before + first, rates[k].data() + first,
-                    entry.noise ? random : nullptr,
-                    is_shared ? nullptr : entry.strength.data() + first,
-                    entry.noise ? entry.strength[0] : 0.0,
-                    extent.marker + first, extent.absent, entry.is_relative, dt, least, most};
+                const kernels::RateInput input{before + first,
+                                               rate + first,
+                                               entry.noise ? random : nullptr,
+                                               is_shared ? nullptr : entry.strength.data() + first,
+                                               entry.noise ? entry.strength[0] : 0.0,
+                                               extent.marker + first,
+                                               extent.absent,
+                                               entry.is_relative,
+                                               dt,
+                                               least,
+                                               most};
                 if (!kernels::table().advance_values(count, input, next.data() + first)) {
                     sound = false;
                 }
@@ -185,8 +207,10 @@ void Equations::advance(TissueState& state, const Columns& rates, double dt, con
         }
         if (worst != none) {
             throw FormulaError(message(entry.rate.title(), " would take the ", entry.name, " of ",
-                describe(state, entry.rate.domain(), worst), " from ", values_of(state, entry)[worst], " to ",
-                next[worst], " in a step of dt = ", dt, least == 0.0 ? ", but it must stay positive" : ""));
+                                       describe(state, entry.rate.domain(), worst), " from ",
+                                       values_of(state, entry)[worst], " to ", next[worst],
+                                       " in a step of dt = ", dt,
+                                       least == 0.0 ? ", but it must stay positive" : ""));
         }
     }
 }
@@ -228,7 +252,8 @@ double Equations::fastest_response(const TissueState& state, const std::vector<d
     for (std::size_t k = 0; k < n; ++k) {
         const Extent extent(state, entries_[k].rate.domain());
         direction[k].resize(extent.size);
-        kernels::table().uniforms({0, extent.size}, extent.key, {k, Purpose::probe, state.steps_lived}, direction[k].data());
+        kernels::table().uniforms({0, extent.size}, extent.key,
+                                  {k, Purpose::probe, state.steps_lived}, direction[k].data());
         for (double& entry : direction[k]) {
             entry = std::copysign(1.0, entry - 0.5);
         }
@@ -244,7 +269,9 @@ double Equations::fastest_response(const TissueState& state, const std::vector<d
             for (std::size_t i = 0; i < here[k].size(); ++i) {
                 const double up = ahead[k][i] - here[k][i];
                 const double down = here[k][i] - behind[k][i];
-                const double slope = (std::abs(up) < std::abs(down) || std::isnan(down) ? up : down) / (nudge * scales[k]);
+                const double slope =
+                    (std::abs(up) < std::abs(down) || std::isnan(down) ? up : down) /
+                    (nudge * scales[k]);
                 direction[k][i] = std::isfinite(slope) ? slope : 0.0;
                 growth = std::max(growth, std::abs(direction[k][i]));
             }
@@ -267,7 +294,8 @@ double Equations::longest_step(const TissueState& state,
         const std::vector<double>& value = values_of(state, entry);
         const std::vector<double>& rate = entry.rate.column();
         const double size = largest_of(extent, [&](Index i) { return value[i]; });
-        const double scale = scales.emplace_back(entry.is("polarity") ? 1.0 : std::max(size, least_scale));
+        const double scale =
+            scales.emplace_back(entry.is("polarity") ? 1.0 : std::max(size, least_scale));
         const double speed = largest_of(extent, [&](Index i) {
             return entry.is("target_area") && !entry.is_relative ? rate[i] / value[i] : rate[i];
         });
@@ -282,7 +310,8 @@ double Equations::longest_step(const TissueState& state,
             if (entry.is("polarity")) {
                 fastest = std::max(fastest, kick * kick / auto_turn);
             } else if (entry.is("target_area") || !entry.noise->is_uniform()) {
-                fastest = std::max(fastest, kick * kick / (entry.is("target_area") ? auto_growth : auto_change));
+                fastest = std::max(
+                    fastest, kick * kick / (entry.is("target_area") ? auto_growth : auto_change));
             }
         }
     }

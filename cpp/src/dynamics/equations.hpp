@@ -22,16 +22,17 @@ public:
     void provide_fields(TissueState& state) const;
     void bind(Evaluator& evaluator, const TissueState& state);
 
-    /// Takes the right-hand sides for what the evaluator looks at.
+    /// For Heun's scheme: takes the right-hand sides for what the evaluator looks at.
     void take_rates(Columns& rates) const;
     /// Likewise the strengths of the noise, which all stages of a step share.
     void take_noise();
     /// Heun's mean of the rates before and after a trial step. A junction that the trial has lost
     /// keeps its first.
-    void average(Columns& rates, const Columns& trial_rates, const TissueState& trial) const;
+    void average(Columns& rates, const Columns& trial_rates, const TissueState& state,
+                 const TissueState& trial) const;
 
-    /// Finds the values after a step, and adds to the `polarity` that the motion has found. Throws
-    /// `FormulaError` if one is out of range.
+    /// Finds the values after a step, and adds to the `polarity` that the motion has found. Without
+    /// `rates` it takes those of the present. Throws `FormulaError` if one is out of range.
     void advance(TissueState& state, const Columns& rates, double dt, const Stream& noise,
                  std::vector<double>& polarity);
     /// Swaps those values with the tissue's.

@@ -188,13 +188,17 @@ void Simulation::move(TissueState& state) {
     const bool plans = !dynamics_.integrator.dt && clock_.step >= clock_.end_step;
     if (plans && clock_.step >= clock_.review_step) {
         clock_.longest_dt = review_step_size(state, dynamics_, *stepper_, time());
-        // A fresh tissue may soften quickly.
-        clock_.review_step =
-            clock_.step + std::clamp<std::int64_t>(state.steps_lived, 8, steps_between_reviews);
+        // A fresh tissue may soften quickly, and a formula may stiffen it at any time.
+        const auto [least, most] = stepper_->has_formulas()
+                                       ? std::pair(1, steps_between_reviews / 2)
+                                       : std::pair(8, steps_between_reviews);
+        clock_.review_step = clock_.step + std::clamp<std::int64_t>(state.steps_lived, least, most);
         state.team.lap(Phase::step_size);
     } else if (plans && stepper_->has_formulas() &&
-               clock_.step / steps_between_rate_reviews != clock_.origin_step / steps_between_rate_reviews) {
-        clock_.longest_dt = std::min(clock_.longest_dt, step_for_rates(state, dynamics_, *stepper_, time()));
+               clock_.step / steps_between_rate_reviews !=
+                   clock_.origin_step / steps_between_rate_reviews) {
+        clock_.longest_dt =
+            std::min(clock_.longest_dt, step_for_rates(state, dynamics_, *stepper_, time()));
         state.team.lap(Phase::step_size);
     }
     const std::vector<Vec2>& forces = stepper_->forces(state, time());

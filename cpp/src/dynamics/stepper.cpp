@@ -25,7 +25,8 @@ std::array<TimeValue, 3> rates_of(const BoxStrain& strain) {
     const auto rate = [&](const char* name, double number) {
         return TimeValue("BoxStrain", name, number, strain.in_time, Range::finite);
     };
-    return {rate("shear_rate", strain.shear_rate), rate("x_rate", strain.x_rate), rate("y_rate", strain.y_rate)};
+    return {rate("shear_rate", strain.shear_rate), rate("x_rate", strain.x_rate),
+            rate("y_rate", strain.y_rate)};
 }
 
 template <class Terms>
@@ -47,9 +48,10 @@ void check(const Brownian& parameters) {
 
 Stepper::Stepper(const Dynamics& dynamics)
     : dynamics_(dynamics),
-      evaluator_([forces = dynamics.forces](const TissueState& state, std::vector<double>& pressures) {
-          find_pressures(state, forces, pressures);
-      }),
+      evaluator_(
+          [forces = dynamics.forces](const TissueState& state, std::vector<double>& pressures) {
+              find_pressures(state, forces, pressures);
+          }),
       equations_(dynamics),
       strain_(rates_of(dynamics.strain)),
       friction_("Brownian: friction", dynamics.integrator.friction, Range::positive, 1.0),
@@ -69,7 +71,8 @@ Stepper::Stepper(const Dynamics& dynamics)
 }
 
 bool Stepper::is_straining() const {
-    return std::any_of(strain_.begin(), strain_.end(), [](const TimeValue& rate) { return rate.constant() != 0.0; });
+    return std::any_of(strain_.begin(), strain_.end(),
+                       [](const TimeValue& rate) { return rate.constant() != 0.0; });
 }
 
 double Stepper::strain_rate() const {
@@ -79,7 +82,8 @@ double Stepper::strain_rate() const {
 void Stepper::prepare(TissueState& state, double dt) {
     equations_.provide_fields(state);
     evaluator_.clear();
-    for (CellValues* values : {&friction_, &rotational_friction_, &diffusion_, &rotational_diffusion_}) {
+    for (CellValues* values :
+         {&friction_, &rotational_friction_, &diffusion_, &rotational_diffusion_}) {
         values->bind(evaluator_, state);
         values->prepare(state);
     }
@@ -110,10 +114,13 @@ double Stepper::longest_step_for_formulas(const TissueState& state, double time)
     constexpr double most_phase = 0.05;
     look_at(state, time);
     const double for_phases = most_phase / evaluator_.highest_frequency();
-    return std::min(for_phases, equations_.longest_step(state, [&](const TissueState& probe) { look_at(probe, time); }));
+    return std::min(for_phases, equations_.longest_step(state, [&](const TissueState& probe) {
+        look_at(probe, time);
+    }));
 }
 
-void Stepper::add_conservative_forces(const TissueState& state, double time, std::vector<Vec2>& forces) {
+void Stepper::add_conservative_forces(const TissueState& state, double time,
+                                      std::vector<Vec2>& forces) {
     look_at(state, time);
     add_all_forces(dynamics_.forces, true, state, time, forces);
 }
@@ -130,7 +137,8 @@ double Stepper::energy(const TissueState& state, double time) {
 void Stepper::sum_forces(const TissueState& state, double time, Derivatives& derivatives) {
     look_at(state, time);
     derivatives.force.resize(state.points.size());
-    state.team.for_each(state.points.size(), [force = derivatives.force.data()](Index i) { force[i] = {}; });
+    state.team.for_each(state.points.size(),
+                        [force = derivatives.force.data()](Index i) { force[i] = {}; });
     add_all_forces(dynamics_.forces, false, state, time, derivatives.force);
     state.team.lap(Phase::forces);
 }
@@ -267,7 +275,8 @@ Box Stepper::box_after(const TissueState& state, double time, double dt) {
     if (varies) {
         look_at(state, time + 0.5 * dt);
     }
-    const Vec2 sides{box.lx() * std::exp(strain_[1]() * dt), box.ly() * std::exp(strain_[2]() * dt)};
+    const Vec2 sides{box.lx() * std::exp(strain_[1]() * dt),
+                     box.ly() * std::exp(strain_[2]() * dt)};
     const double shear = box.shear() + strain_[0]() * dt;
     if (varies) {
         look_at(state, time);
@@ -275,14 +284,15 @@ Box Stepper::box_after(const TissueState& state, double time, double dt) {
     return {sides.x, sides.y, shear};
 }
 
-bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events) {
+bool Stepper::try_step(TissueState& state, double time, double dt, const Stream& noise,
+                       Events& events) {
     sum_torques(state, derivatives_);
-    equations_.take_rates(derivatives_.rates);
     equations_.take_noise();
     const Box box = box_after(state, time, dt);
     if (dynamics_.integrator.scheme == Scheme::heun) {
         // The trial step keeps its ghosts, so its slots are those of the real one. Both see the
         // same noise.
+        equations_.take_rates(derivatives_.rates);
         trial_ = state;
         trial_derivatives_ = derivatives_;
         if (!apply(trial_, trial_derivatives_, box, dt, noise, nullptr)) {
@@ -297,13 +307,14 @@ bool Stepper::try_step(TissueState& state, double time, double dt, const Stream&
         for (std::size_t i = 0; i < derivatives_.torque.size(); ++i) {
             derivatives_.torque[i] = 0.5 * (derivatives_.torque[i] + trial_derivatives_.torque[i]);
         }
-        equations_.average(derivatives_.rates, trial_derivatives_.rates, trial_);
+        equations_.average(derivatives_.rates, trial_derivatives_.rates, state, trial_);
         look_at(state, time);
     }
     return apply(state, derivatives_, box, dt, noise, &events);
 }
 
-bool Stepper::apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt, const Stream& noise, Events* events) {
+bool Stepper::apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt,
+                    const Stream& noise, Events* events) {
     Points& points = state.points;
     next_polarity_.resize(points.size());
     const kernels::MotionInput input{

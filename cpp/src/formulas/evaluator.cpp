@@ -138,8 +138,9 @@ void Evaluator::find_column(const Instruction& instruction, Result& result) {
                 const Instruction& step = program_[steps[k]];
                 if (step.domain != Domain::time || first == span.begin) {
                     const auto [a, b, c] = step.inputs;
-                    found[steps[k] + 1] = run(steps[k], block, {found[a + 1], found[b + 1], found[c + 1]},
-                                              room.get() + k * evaluation_block);
+                    found[steps[k] + 1] =
+                        run(steps[k], block, {found[a + 1], found[b + 1], found[c + 1]},
+                            room.get() + k * evaluation_block);
                 }
             }
             const double low = kernels::table().keep_present(
@@ -168,14 +169,21 @@ void Evaluator::find_sums(const Instruction& instruction, Result& result) {
     const TissueState& tissue = *tissue_;
     const Index input = instruction.inputs[0];
     const double* values = input == none ? nullptr : find(input).values.data();
-    const double* half = half_lengths().data();
-    const Index* twins = tissue.mesh.twins.data();
     result.sums.resize(tissue.points.size());
     Vec2* sums = result.sums.data();
+    const auto clear = [&](Span points) {
+        std::fill(sums + points.begin, sums + points.end, Vec2{});
+    };
     const auto sum_up = [&](auto term) {
+        if (instruction.variant == 0 && !tissue.may_touch_at_corners) {
+            for_each_spoke(tissue, clear,
+                           [=](Index h, Index from, Index to) { sums[from] += term(h, to, 0.0); });
+            return;
+        }
         for_each_spoke(
-            tissue, [&](Span points) { std::fill(sums + points.begin, sums + points.end, Vec2{}); },
-            [=, least = 5e-10 * tissue.cell_size](Index h, Index from, Index to) {
+            tissue, clear,
+            [=, half = half_lengths().data(), twins = tissue.mesh.twins.data(),
+             least = 5e-10 * tissue.cell_size](Index h, Index from, Index to) {
                 if (const double length = twins[h] == none ? 0.0 : half[h] + half[twins[h]];
                     length > least) {
                     sums[from] += term(h, to, length);
@@ -232,21 +240,24 @@ const double* Evaluator::run(Index instruction, Span block, const std::array<con
                                      in[1], in[2], out);
             return out;
         case Step::library:
-            return fill_block({0, count}, out, [&, function = functions().at(step.word).library](Index i) {
-                return function(in[0][i], in[1][i]);
-            });
+            return fill_block({0, count}, out,
+                              [&, function = functions().at(step.word).library](Index i) {
+                                  return function(in[0][i], in[1][i]);
+                              });
         case Step::part:
-            return fill_block(block, out, [sums = results_[step.inputs[0]].sums.data(),
-                                           part = step.variant == 0 ? &Vec2::x : &Vec2::y](Index i) {
-                return sums[i].*part;
-            });
+            return fill_block(block, out,
+                              [sums = results_[step.inputs[0]].sums.data(),
+                               part = step.variant == 0 ? &Vec2::x : &Vec2::y](Index i) {
+                                  return sums[i].*part;
+                              });
         case Step::pairing:
-            return fill_rows(tissue, block, out, [&, &values = results_[step.inputs[0]].values](Index h) {
-                const Index a = tissue.mesh.from(h);
-                const Index b = tissue.mesh.to(h);
-                return pair_up(static_cast<Pairing>(step.variant), values[a], values[b],
-                               !tissue.points.is_cell(a) || !tissue.points.is_cell(b));
-            });
+            return fill_rows(
+                tissue, block, out, [&, &values = results_[step.inputs[0]].values](Index h) {
+                    const Index a = tissue.mesh.from(h);
+                    const Index b = tissue.mesh.to(h);
+                    return pair_up(static_cast<Pairing>(step.variant), values[a], values[b],
+                                   !tissue.points.is_cell(a) || !tissue.points.is_cell(b));
+                });
         default:  // `part` and `pairing` read their whole inputs themselves
             const bool is_here = step.kind == Step::pressure || step.kind == Step::column;
             return is_here && block.end <= static_cast<Index>(results_[instruction].values.size())
@@ -266,25 +277,39 @@ void Evaluator::read(Quantity quantity, Span block, double* out) const {
         return tissue.box.wrap(0.5 * (start + end));
     };
     switch (quantity) {
-        case Quantity::area: return cells([&](Index i) { return points.shape[i].area; });
-        case Quantity::perimeter: return cells([&](Index i) { return points.shape[i].perimeter; });
-        case Quantity::target_area: return cells([&](Index i) { return points.target_area[i]; });
-        case Quantity::birth_area: return cells([&](Index i) { return points.birth_area[i]; });
-        case Quantity::age: return cells([&](Index i) { return points.age[i]; });
-        case Quantity::polarity: return cells([&](Index i) { return points.polarity[i]; });
-        case Quantity::x: return cells([&](Index i) { return tissue.box.wrap(points.position[i]).x; });
-        case Quantity::y: return cells([&](Index i) { return tissue.box.wrap(points.position[i]).y; });
-        case Quantity::vx: return cells([&](Index i) { return points.velocity[i].x; });
-        case Quantity::vy: return cells([&](Index i) { return points.velocity[i].y; });
+        case Quantity::area:
+            return cells([&](Index i) { return points.shape[i].area; });
+        case Quantity::perimeter:
+            return cells([&](Index i) { return points.shape[i].perimeter; });
+        case Quantity::target_area:
+            return cells([&](Index i) { return points.target_area[i]; });
+        case Quantity::birth_area:
+            return cells([&](Index i) { return points.birth_area[i]; });
+        case Quantity::age:
+            return cells([&](Index i) { return points.age[i]; });
+        case Quantity::polarity:
+            return cells([&](Index i) { return points.polarity[i]; });
+        case Quantity::x:
+            return cells([&](Index i) { return tissue.box.wrap(points.position[i]).x; });
+        case Quantity::y:
+            return cells([&](Index i) { return tissue.box.wrap(points.position[i]).y; });
+        case Quantity::vx:
+            return cells([&](Index i) { return points.velocity[i].x; });
+        case Quantity::vy:
+            return cells([&](Index i) { return points.velocity[i].y; });
         case Quantity::junction_length:
             return rows([&, &half = half_lengths_.values](Index h) {
                 return std::max(half[h] + half[mesh.twins[h]], 0.0);
             });
-        case Quantity::junction_angle: return rows([&](Index h) { return junction_angle(tissue, h); });
-        case Quantity::junction_x: return rows([&](Index h) { return middle(h).x; });
-        case Quantity::junction_y: return rows([&](Index h) { return middle(h).y; });
+        case Quantity::junction_angle:
+            return rows([&](Index h) { return junction_angle(tissue, h); });
+        case Quantity::junction_x:
+            return rows([&](Index h) { return middle(h).x; });
+        case Quantity::junction_y:
+            return rows([&](Index h) { return middle(h).y; });
         case Quantity::junction_on_boundary:
-            return cells([&](Index row) { return static_cast<double>(tissue.junctions.ids[row][0] < 0); });
+            return cells(
+                [&](Index row) { return static_cast<double>(tissue.junctions.ids[row][0] < 0); });
     }
 }
 

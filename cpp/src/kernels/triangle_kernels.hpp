@@ -112,7 +112,9 @@ private:
 
 /// An edge can fail the Delaunay test only if one of the two angles that face it is obtuse, and
 /// few are. So `measure` notes the obtuse corners of a block, and only those look across the edge.
+/// It also lists the edges that pass by a hair, whose junctions have no length.
 struct ObtuseCorners {
+    static constexpr double hair = 1e-8;
     static constexpr Index block = block_size;
 
     double cot[3][block];  ///< by corner, and by triangle from the start of the block
@@ -122,7 +124,7 @@ struct ObtuseCorners {
         for (int k = 0; k < 3; ++k) {
             store(cot[k] + offset, cots[k], lanes);
         }
-        const unsigned bits = bit_mask(smaller(cots[0], smaller(cots[1], cots[2])) < 0.0);
+        const unsigned bits = bit_mask(smaller(cots[0], smaller(cots[1], cots[2])) < hair);
         obtuse[offset / 64] |= std::uint64_t{bits & ((1U << count) - 1U)} << (offset % 64);
     }
 
@@ -136,8 +138,8 @@ struct ObtuseCorners {
         for (Index start = 0; start < block; start += 64) {
             for (std::uint64_t bits = obtuse[start / 64]; bits != 0; bits &= bits - 1U) {
                 const Index t = start + __builtin_ctzll(bits);
-                const Index corner = static_cast<Index>(cot[0][t] >= 0.0) *
-                                     (1 + static_cast<Index>(cot[1][t] >= 0.0));
+                const Index corner = static_cast<Index>(cot[0][t] >= hair) *
+                                     (1 + static_cast<Index>(cot[1][t] >= hair));
                 const Index h = 3 * (first + t) + corner;
                 const Index twin = mesh.twins[h];
                 if (twin == none) {
@@ -150,7 +152,7 @@ struct ObtuseCorners {
                 row[0] = offset_of(corners[k]);
                 row[1] = offset_of(corners[(1U << k) & 3U]);                    // (k + 1) % 3
                 row[2] = offset_of(corners[(2U >> k) + (k >> 1U) - (k & 1U)]);  // (k + 2) % 3
-                own_cot[n] = cot[corner][t];
+                own_cot[n] = cot[corner][t] - 2.0 * hair;
                 edge[n++] = h;
             }
         }
@@ -220,9 +222,12 @@ inline Real pair_tension(const PairInput& pairs, const Index* corners, int k, in
 }
 
 /// The tension of the junction across edge `k` of each triangle.
-inline Real junction_tension(const PairInput& pairs, const MeshView& mesh, Index first, int k, int count) {
+inline Real junction_tension(const PairInput& pairs, const MeshView& mesh, Index first, int k,
+                             int count) {
     if (mesh.original != nullptr) {
-        return gather([&](int l) { return pairs.by_row[pairs.row_of[3 * mesh.original[first + l] + k]]; }, count);
+        return gather(
+            [&](int l) { return pairs.by_row[pairs.row_of[3 * mesh.original[first + l] + k]]; },
+            count);
     }
     const Index* rows = pairs.row_of + std::ptrdiff_t{3} * first + k;
     return gather([&](int l) { return pairs.by_row[rows[3 * l]]; }, count);
@@ -273,7 +278,9 @@ inline Real junction_tension(const PairInput& pairs, const MeshView& mesh, Index
         if (pairs.by_row != nullptr) {
             for_each_batch(block, [&](Index i, int count) {
                 Three<Real>& t = staged[i].t;
-                keep(t, for_three([&](int k) { return t[k] + junction_tension(pairs, mesh, i, k, count); }));
+                keep(t, for_three([&](int k) {
+                         return t[k] + junction_tension(pairs, mesh, i, k, count);
+                     }));
             });
         }
         for_each_batch(block, [&](Index i, int count) {

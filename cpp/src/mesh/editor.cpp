@@ -101,6 +101,8 @@ void Editor::flip_queued(bool after_move) {
                 note_exchange(h);
             }
             flip(h);
+        } else if (!state_.may_touch_at_corners) {
+            state_.may_touch_at_corners = !after_move || !has_junction(state_, h);
         }
     }
 }

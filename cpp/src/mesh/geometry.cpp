@@ -64,8 +64,15 @@ double junction_angle(const TissueState& state, Index h) {
 void find_half_lengths(const TissueState& state, std::vector<double>& out) {
     out.resize(state.mesh.corners.size());
     state.team.share(state.mesh.n_triangles(), [&](Span triangles) {
-        kernels::table().half_lengths({triangles, state.mesh.corners.data(), nullptr, state.points.position.data(),
-                                       state.box, {state.box.lx(), state.box.ly()}, {}, nullptr}, out.data());
+        kernels::table().half_lengths({triangles,
+                                       state.mesh.corners.data(),
+                                       nullptr,
+                                       state.points.position.data(),
+                                       state.box,
+                                       {state.box.lx(), state.box.ly()},
+                                       {},
+                                       nullptr},
+                                      out.data());
     });
 }
 
@@ -114,6 +121,10 @@ MeshCheck measure(TissueState& state) {
         found.inverted = found.inverted || by_member[member].inverted;
         state.box_is_tight = state.box_is_tight || by_member[member].tight;
     }
+    state.may_touch_at_corners =
+        std::any_of(found.suspects.begin(), found.suspects.end(), [&](Index h) {
+            return state.mesh.twins[h] != none && std::abs(cotangent_sum(state, h)) < 1e-8;
+        });
     // The order of the flips must depend on neither the vector width nor the threads.
     std::sort(found.suspects.begin(), found.suspects.end());
     return found;
