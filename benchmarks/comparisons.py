@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import peers
+import workloads
 from timing import Timer, cell_step, in_turn, print_header, print_row, ratio, seconds, unit
 from workloads import growth, open_disk, periodic, warmed
 
@@ -89,6 +90,16 @@ def features(n: int, rounds: int) -> None:
     compare(
         "Unused types, field and strain, against none", cell_step(idle), cell_step(plain), rounds
     )
+
+
+def formulas(n: int, rounds: int) -> None:
+    start("Formulas")
+    for name, workload, plain in (
+        ("Lateral inhibition, against periodic", workloads.lateral_inhibition, periodic),
+        ("Fluctuating tension, against periodic", workloads.fluctuating_tension, periodic),
+        ("Growth by pressure, against growth", workloads.growth_by_pressure, growth),
+    ):
+        compare(name, cell_step(warmed(workload(n))), cell_step(warmed(plain(n))), rounds)
 
 
 def large(n: int, most: int, rounds: int) -> None:

@@ -21,7 +21,7 @@ def binary(text: str) -> Path:
 
 
 def main() -> None:
-    names = ["table", "peers", "floor", "features", "size", "age", "edits"]
+    names = ["table", "peers", "floor", "features", "formulas", "size", "age", "edits"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--cells", nargs="+", type=int, default=[1000, 20_000, 200_000, 1_000_000])
@@ -40,6 +40,7 @@ def main() -> None:
         "peers": lambda: comparisons.against_peers(n, min(rounds, 5), args.samos, args.cellgpu),
         "floor": lambda: comparisons.against_floor(n, 3 * rounds),
         "features": lambda: comparisons.features(n, 3 * rounds),
+        "formulas": lambda: comparisons.formulas(n, 3 * rounds),
         "size": lambda: comparisons.large(n, max(sizes), rounds),
         "age": lambda: comparisons.aged(n, 3 * rounds, *age),
         "edits": lambda: comparisons.edits(sizes, rounds),

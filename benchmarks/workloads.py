@@ -1,5 +1,7 @@
 """What the benchmarks run."""
 
+import numpy as np
+
 import avmcore as avm
 
 
@@ -51,6 +53,31 @@ def growth(n: int, dt: float | str = 0.005, seed: int = 1) -> avm.Simulation:
         integrator=avm.Brownian(dt=dt, friction=2.0),
         seed=seed,
     )
+
+
+def lateral_inhibition(n: int) -> avm.Simulation:
+    sim = periodic(n)
+    sim.tissue.fields.update(notch=1.0, delta=np.random.default_rng(1).uniform(0.9, 1, n))
+    shape_index = avm.Formula("p0 + gain * notch", p0=3.6, gain=0.3)
+    sim.forces[0] = avm.VertexModel(2, 2, shape_index=shape_index)
+    sim.equations = [
+        avm.Rate("notch", "neighbor_mean(delta)**2 / (0.01 + neighbor_mean(delta)**2) - notch"),
+        avm.Rate("delta", "1 / (1 + 100 * notch**2) - delta"),
+    ]
+    return sim
+
+
+def fluctuating_tension(n: int) -> avm.Simulation:
+    sim = periodic(n)
+    sim.equations = [avm.JunctionRate("pull", "-pull / 2", noise="0.05")]
+    sim.forces.append(avm.JunctionTension("pull"))
+    return sim
+
+
+def growth_by_pressure(n: int) -> avm.Simulation:
+    sim = growth(n)
+    sim.population[0] = avm.Growth(avm.Formula("0.002 * max(0, 1 - pressure)"))
+    return sim
 
 
 WORKLOADS = {"disk": open_disk, "periodic": periodic, "sorting": sorting, "growth": growth}

@@ -1,8 +1,4 @@
-"""Signalling steers mechanics: lateral inhibition picks cells, and those constrict.
-
-Delta and Notch follow Collier et al., J. Theor. Biol. 183, 429 (1996), with the signal weighted by
-junction length. `--quick` runs a small version.
-"""
+"""Lateral inhibition: Notch and Delta pattern a tissue, and set its cells' sizes. Try `--quick`."""
 
 import sys
 
@@ -11,38 +7,32 @@ import numpy as np
 
 import avmcore as avm
 
-n, duration = (60, 1.0) if "--quick" in sys.argv else (400, 60.0)
+n, duration = (40, 2.0) if "--quick" in sys.argv else (400, 80.0)
 
 tissue = avm.Tissue.periodic(n, seed=1)
-tissue.fields["delta"] = np.random.default_rng(1).uniform(0.9, 1.0, n)
 tissue.fields["notch"] = 0.0
-tissue.fields["p0"] = 3.8
-
-
-def signal(sim: avm.Simulation) -> None:
-    interval = 10 * sim.integrator.dt
-    delta, notch = tissue.fields["delta"], tissue.fields["notch"]
-    pairs, lengths = tissue.junctions
-    i, j = np.searchsorted(tissue.ids, pairs).T
-    seen = (
-        np.bincount(i, lengths * delta[j], n) + np.bincount(j, lengths * delta[i], n)
-    ) / tissue.perimeters
-    tissue.fields["notch"] = notch + interval * (seen**2 / (0.01 + seen**2) - notch)
-    tissue.fields["delta"] = delta + interval * (1 / (1 + 100 * notch**2) - delta)
-    tissue.fields["p0"] = 3.8 - 1.0 * tissue.fields["delta"]
-
-
-figure, axes = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
+tissue.fields["delta"] = np.random.default_rng(1).uniform(0, 1, n)
+frames = avm.Recorder(every=avm.Time(0.5))
 sim = avm.Simulation(
     tissue,
-    forces=[avm.VertexModel(shape_index=avm.Field("p0")), avm.SoftCore()],
-    integrator=avm.Brownian(dt=0.01),
-    writers=[avm.Callback(signal, every=10)],
+    forces=[avm.VertexModel(shape_index=3.7), avm.SoftCore()],
+    equations=[
+        # Collier, Monk, Maini and Lewis, J. Theor. Biol. 183, 429 (1996)
+        avm.Rate("notch", "neighbor_mean(delta)**2 / (0.01 + neighbor_mean(delta)**2) - notch"),
+        avm.Rate("delta", "1 / (1 + 100 * notch**2) - delta"),
+        avm.Rate("target_area", "0.2 * (pi * (1.15 - 0.6 * delta) - target_area)"),
+    ],
+    integrator=avm.Brownian(dt="auto"),
+    writers=[frames],
 )
 sim.run(until=duration)
-avm.plot(tissue, "delta", ax=axes[0], cmap="magma")
-avm.plot(tissue, "area", ax=axes[1])
+
+senders = tissue.fields["delta"] > 0.5
+touching = senders[tissue.neighbors].all(axis=1).sum()
+print(f"{senders.mean():.0%} of the cells send Delta, and {touching} pairs of them touch")
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
+avm.plot(tissue, "delta", ax=left)
+right.plot([f.time for f in frames], [f.fields["delta"][:40] for f in frames], linewidth=0.7)
+right.set(xlabel="time", ylabel="Delta of 40 cells")
 figure.savefig("signalling.png")
-print(
-    f"correlation of Delta and area: {np.corrcoef(tissue.fields['delta'], tissue.areas)[0, 1]:.2f}"
-)

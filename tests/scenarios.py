@@ -72,6 +72,31 @@ def tissue_and_walls(shape, n, rng, **options):
     return avm.Tissue.disk(n, fixed_boundary=shape == "fixed", **options), walls
 
 
+def add_biology(sim, rng):
+    """Formulas of every kind, each with some chance."""
+    u, tissue = rng.uniform, sim.tissue
+    tissue.fields["signal"] = u(size=tissue.n_cells)
+    if u() < 0.6:
+        rate = "0.3 * laplacian(signal) + 1 / (1 + 30 * neighbor_mean(signal)**2) - signal"
+        sim.equations.append(avm.Rate("signal", rate, noise=rng.choice([None, "0.05 * signal"])))
+        sim.forces.append(avm.SelfPropulsion(avm.Formula("0.2 * tanh(signal) * cos(t / 5)")))
+    if u() < 0.6:
+        noise = avm.Formula("sigma * (1 - on_boundary)", sigma=u(0, 0.2))
+        sim.equations.append(avm.JunctionRate("pull", "-pull / 2", noise, initial=u(0, 0.1)))
+        sim.forces.append(avm.JunctionTension("pull + 0.05 * cell_product(signal)"))
+    elif u() < 0.5:
+        sim.forces.append(avm.JunctionTension({("a", "b"): u(0, 0.3)}))
+    rules = [
+        avm.Growth(avm.Formula("0.005 * clip(1 - pressure, 0, 1)")),
+        avm.Division(0.01, when="area > birth_area", daughters={"signal": "signal * uniform()"}),
+        avm.Death(rate=0.02, when="n_neighbors < 5 and not on_boundary"),
+        avm.TypeSwitch("b", when="signal > 0.5", rate=0.05),
+    ]
+    sim.population += [rule for rule in rules if u() < 0.4]
+    if sim.strain and u() < 0.5:
+        sim.strain = avm.BoxStrain(avm.Formula("0.05 * cos(t / 3)"))
+
+
 def mixed(seed):
     """All features together, at moderate values."""
     rng = np.random.default_rng(seed)
@@ -114,7 +139,7 @@ def mixed(seed):
     population += some(0.17, *deaths)
 
     strain = avm.BoxStrain(u(-0.05, 0.05), *rng.choice([0, 1]) * u(-0.003, 0.003, 2))
-    return avm.Simulation(
+    sim = avm.Simulation(
         tissue,
         forces=forces,
         integrator=avm.Brownian(
@@ -132,3 +157,6 @@ def mixed(seed):
         seed=seed,
         threads=1,
     )
+    if u() < 0.5:
+        add_biology(sim, rng)
+    return sim

@@ -44,7 +44,9 @@ def intervene(sim, rng):
 
 def state_of(sim):
     log = sim.events.log if sim.events.record else None
-    return fingerprint(sim.tissue), sim.time, sim.tissue.box, dict(sim.events), log
+    fields = [*sim.tissue.fields.values(), *sim.tissue.junction_fields.values()]
+    arrays = fingerprint(sim.tissue) + b"".join(values.tobytes() for values in fields)
+    return arrays, sim.time, sim.tissue.box, dict(sim.events), log
 
 
 def twin_of(sim, folder):

@@ -136,7 +136,9 @@ void a_slice_of_the_soak() {
         }
     }
     for (std::size_t kind = 0; kind < totals.counts.size(); ++kind) {
-        expect(totals.counts[kind] > 0 || kind == static_cast<std::size_t>(EventKind::remeshed),
+        const bool is_due =
+            EventKind(kind) != EventKind::remeshed && EventKind(kind) != EventKind::type_switch;
+        expect(totals.counts[kind] > 0 || !is_due,
                std::string("some events of the kind ") + event_names[kind]);
     }
 }
@@ -156,6 +158,43 @@ void a_host_can_add_a_force() {
     dynamics.forces = {std::make_shared<Spring>()};
     Simulation(tissue, dynamics).run(20);
     expect(norm(tissue.positions()[3] - std::pow(0.99, 20) * start) < 1e-12, "exponential decay");
+}
+
+void a_host_can_build_formulas() {
+    const Formula c = Formula::name("c");
+    const Formula pull = Formula::name("pull");
+    for (const Scheme scheme : {Scheme::euler, Scheme::heun}) {
+        Tissue tissue = annulus({60}, 3.0);
+        tissue.set_field("c", {1.0});
+        tissue.set_field("decays", {1.0});
+        Dynamics dynamics = lively();
+        dynamics.integrator.scheme = scheme;
+        dynamics.forces.push_back(make_force(JunctionTension{pull}));
+        dynamics.equations = {
+            Rate{"decays", -Formula::name("decays")},
+            Rate{"c", Formula::call("weighted_laplacian", {c}) + Formula::name("on_boundary")},
+            JunctionRate{"pull", 0.01 * Formula::call("cell_sum", {c}) - pull,
+                         Formula::number(0.1)}};
+        dynamics.population.push_back(make_rule(Growth{0.01 * Formula::name("pressure")}));
+        dynamics.population.push_back(make_rule(TypeSwitch{"rim", c > 1.5}));
+        dynamics.population.push_back(
+            make_rule(DivisionWhen{c > 2.0, 1.0, 1, DivisionAxis::random, {{"c", c / 2.0}}}));
+        Simulation sim(tissue, dynamics);
+        sim.set_threads(2);
+        for (int round = 0; round < 4; ++round) {
+            sim.run(50);
+            tissue.validate();
+            tissue = Tissue::restore(tissue.state());
+        }
+        const double factor = scheme == Scheme::euler ? 0.99 : 0.99005;
+        expect(std::abs(tissue.field("decays")[0] - std::pow(factor, 200)) < 1e-4, "decay");
+        expect(sim.events()[EventKind::type_switch] > 0, "changes of type");
+        expect(sim.evaluate(pull, Domain::junctions) == tissue.junction_field("pull"),
+               "the same field");
+        dynamics.integrator.dt = auto_dt;
+        sim.set_dynamics(dynamics);
+        sim.run(40);
+    }
 }
 
 void a_host_can_act_between_steps() {
@@ -231,6 +270,7 @@ int main() {
     run("lively runs", lively_runs_stay_valid);
     run("soak", a_slice_of_the_soak);
     run("host force", a_host_can_add_a_force);
+    run("host formulas", a_host_can_build_formulas);
     run("host action", a_host_can_act_between_steps);
     run("balancer", a_faster_core_gets_more_of_the_work);
     run("thread tuner", the_tuner_follows_the_fastest_number_of_threads);

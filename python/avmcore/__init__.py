@@ -24,20 +24,23 @@ from .terms.alignment import (
     ShapeAlignment,
     VelocityAlignment,
 )
+from .terms.equations import JunctionRate, Rate
 from .terms.forces import (
     BoundaryBending,
     BoundaryPull,
     BoundaryTension,
     ExternalForce,
+    JunctionTension,
     PhaseIn,
     SelfPropulsion,
     SoftCore,
     VertexModel,
     Wall,
 )
+from .terms.formula import Formula
 from .terms.integrator import BoxStrain, Brownian
 from .terms.parameters import Field, Time
-from .terms.population import Death, Division, Growth
+from .terms.population import Death, Division, Growth, TypeSwitch
 from .tissue import Tissue
 
 _old_paths.forward()
@@ -59,12 +62,16 @@ __all__ = [
     "ExternalForce",
     "Field",
     "FieldAlignment",
+    "Formula",
     "Growth",
+    "JunctionRate",
+    "JunctionTension",
     "LogWriter",
     "Minimum",
     "NematicAlignment",
     "PhaseIn",
     "PolarAlignment",
+    "Rate",
     "Recorder",
     "SamosDump",
     "SamosLog",
@@ -77,6 +84,7 @@ __all__ = [
     "Tissue",
     "Trajectory",
     "TrajectoryWriter",
+    "TypeSwitch",
     "VTPWriter",
     "VelocityAlignment",
     "VertexModel",

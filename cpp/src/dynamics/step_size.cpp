@@ -143,8 +143,10 @@ void shorten(double& step, double amount, double rate) {
 
 }  // namespace
 
-double step_for_rates(const TissueState& state, const Dynamics& dynamics, Stepper& stepper, double time) {
-    double longest = std::min(dynamics.integrator.max_dt, stepper.longest_step_for_formulas(state, time));
+double step_for_rates(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
+                      double time) {
+    double longest =
+        std::min(dynamics.integrator.max_dt, stepper.longest_step_for_formulas(state, time));
     const auto allow = [&](double amount, double rate) { shorten(longest, amount, rate); };
     const Stepper::Coefficients coefficients = stepper.coefficients(state);
     const double diffusion = largest(coefficients.diffusion, state);
@@ -162,12 +164,27 @@ double step_for_rates(const TissueState& state, const Dynamics& dynamics, Steppe
     return longest;
 }
 
-double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper, double time) {
-    double longest = step_for_rates(state, dynamics, stepper, time);
-    const bool is_thermal = largest(stepper.coefficients(state).diffusion, state) > 0.0;
-    TissueState probe = state;
-    shorten(longest, is_thermal ? auto_thermal_relaxation : auto_relaxation, relaxation_rate(state, probe, stepper, time));
-    shorten(longest, auto_alignment, alignment_rate(state, probe, stepper));
+double review_step_size(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
+                        double time) {
+    constexpr double steps_ahead = 20.0;  // the most that one plan of the clock holds
+    const auto longest_at = [&](double when) {
+        double longest = step_for_rates(state, dynamics, stepper, when);
+        const bool is_thermal = largest(stepper.coefficients(state).diffusion, state) > 0.0;
+        TissueState probe = state;
+        shorten(longest, is_thermal ? auto_thermal_relaxation : auto_relaxation,
+                relaxation_rate(state, probe, stepper, when));
+        shorten(longest, auto_alignment, alignment_rate(state, probe, stepper));
+        return longest;
+    };
+    double longest = longest_at(time);
+    try {
+        if (stepper.has_formulas_of_time()) {
+            // What lies ahead may be a singularity, so it has only so much say.
+            longest = std::clamp(longest_at(time + steps_ahead * longest), longest / steps_ahead,
+                                 longest);
+        }
+    } catch (const FormulaError&) {  // NOLINT(bugprone-empty-catch): it is reported when it comes
+    }
     stepper.look_at(state, time);
     return longest;
 }

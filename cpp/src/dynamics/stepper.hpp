@@ -19,7 +19,9 @@ public:
     /// junction fields and the junction table that the terms need.
     void prepare(TissueState& state, double dt);
     /// Sets the random numbers that formulas draw from now on.
-    void set_draws(std::uint64_t seed, std::int64_t step) { draws_ = {seed, Purpose::formula, step}; }
+    void set_draws(std::uint64_t seed, std::int64_t step) {
+        draws_ = {seed, Purpose::formula, step};
+    }
     /// Makes the terms' formulas take their values from this tissue, until it changes. Asking for
     /// forces or torques does so too.
     void look_at(const TissueState& state, double time) { evaluator_.look_at(state, time, draws_); }
@@ -31,6 +33,7 @@ public:
     /// The fastest of the box's rates of strain.
     [[nodiscard]] double strain_rate() const;
     [[nodiscard]] bool has_formulas() { return evaluator_.program().size() > 0; }
+    [[nodiscard]] bool has_formulas_of_time() { return evaluator_.program().reads_time(); }
     /// The longest step that the equations, and the formulas that oscillate, allow.
     double longest_step_for_formulas(const TissueState& state, double time);
 
@@ -68,8 +71,8 @@ private:
     bool try_step(TissueState& state, double time, double dt, const Stream& noise, Events& events);
     /// The same for an Euler step with `derivatives`, whose forces are used up. A trial has no
     /// `events`.
-    bool apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt, const Stream& noise,
-               Events* events);
+    bool apply(TissueState& state, Derivatives& derivatives, const Box& box, double dt,
+               const Stream& noise, Events* events);
     [[nodiscard]] bool is_straining() const;
     Box box_after(const TissueState& state, double time, double dt);
     void substep(TissueState& state, double time, double dt, Stream noise, Events& events);

@@ -1,6 +1,7 @@
 // Formulas as a list of steps, each of which needs only earlier ones.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <string>
@@ -17,17 +18,17 @@ struct Instruction {
         // These work on one cell or junction at a time.
         number,
         time,
-        quantity,   ///< `variant` is the `Quantity`
-        field,      ///< `word` is its name
-        type_is,    ///< `variant` is the type's code
-        uniform,    ///< `variant` numbers the draws
+        quantity,  ///< `variant` is the `Quantity`
+        field,     ///< `word` is its name
+        type_is,   ///< `variant` is the type's code
+        uniform,   ///< `variant` numbers the draws
         normal,
         operation,  ///< `variant` is the `kernels::Operation`
         library,    ///< `word` is the function
         part,       ///< of a sum: its total if `variant` is 0, or else its weight
         pairing,    ///< of a column over the two cells of a junction; `variant` is the `Pairing`
         // These are found for the whole tissue at once.
-        column,     ///< of its input's values; zero where there is no cell or junction
+        column,  ///< of its input's values; zero where there is no cell or junction
         pressure,
         neighbor_sum,  ///< of a column, over the cells next to each; by length if `variant` is 1
         junction_sum,  ///< of a column, over each cell's junctions; with no input, of ones
@@ -59,6 +60,10 @@ public:
 
     [[nodiscard]] const Instruction& operator[](Index i) const { return instructions_[i]; }
     [[nodiscard]] Index size() const { return static_cast<Index>(instructions_.size()); }
+    [[nodiscard]] bool reads_time() const {
+        return std::any_of(instructions_.begin(), instructions_.end(),
+                           [](const Instruction& step) { return step.reads_time; });
+    }
     /// The columns of the angles that depend on time, of all sines, cosines and tangents.
     [[nodiscard]] const std::vector<Index>& phases() const { return phases_; }
 

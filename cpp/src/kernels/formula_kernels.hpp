@@ -31,7 +31,9 @@ Real patched(Real fast, Real a, Mask fits, Slow slow) {
 [[gnu::flatten]] inline void operate(Operation operation, Index n, const double* first,
                                      const double* second, const double* third, double* out) {
     const auto of_one = [&](auto formula) {
-        for_each_batch({0, n}, [&](Index i, int count) { store(out + i, formula(load(first + i, count)), count); });
+        for_each_batch({0, n}, [&](Index i, int count) {
+            store(out + i, formula(load(first + i, count)), count);
+        });
     };
     const auto of_two = [&](auto formula) {
         for_each_batch({0, n}, [&](Index i, int count) {
@@ -42,13 +44,20 @@ Real patched(Real fast, Real a, Mask fits, Slow slow) {
         of_two([&](Real a, Real b) { return truth(holds(a, b), is_number(a) & is_number(b)); });
     };
     switch (operation) {
-        case Operation::add: return of_two([](Real a, Real b) { return a + b; });
-        case Operation::subtract: return of_two([](Real a, Real b) { return a - b; });
-        case Operation::multiply: return of_two([](Real a, Real b) { return a * b; });
-        case Operation::divide: return of_two([](Real a, Real b) { return a / b; });
-        case Operation::less: return compare([](Real a, Real b) { return a < b; });
-        case Operation::at_most: return compare([](Real a, Real b) { return a <= b; });
-        case Operation::equal: return compare([](Real a, Real b) { return a == b; });
+        case Operation::add:
+            return of_two([](Real a, Real b) { return a + b; });
+        case Operation::subtract:
+            return of_two([](Real a, Real b) { return a - b; });
+        case Operation::multiply:
+            return of_two([](Real a, Real b) { return a * b; });
+        case Operation::divide:
+            return of_two([](Real a, Real b) { return a / b; });
+        case Operation::less:
+            return compare([](Real a, Real b) { return a < b; });
+        case Operation::at_most:
+            return compare([](Real a, Real b) { return a <= b; });
+        case Operation::equal:
+            return compare([](Real a, Real b) { return a == b; });
         case Operation::both:
             return of_two([](Real a, Real b) {
                 const Mask fails = (a == 0.0) | (b == 0.0);
@@ -59,31 +68,39 @@ Real patched(Real fast, Real a, Mask fits, Slow slow) {
                 const Mask holds = (magnitude(a) > 0.0) | (magnitude(b) > 0.0);
                 return truth(holds, holds | (is_number(a) & is_number(b)));
             });
-        case Operation::min: return of_two([](Real a, Real b) { return (a < b) | ~is_number(a) ? a : b; });
-        case Operation::max: return of_two([](Real a, Real b) { return (a > b) | ~is_number(a) ? a : b; });
+        case Operation::min:
+            return of_two([](Real a, Real b) { return (a < b) | ~is_number(a) ? a : b; });
+        case Operation::max:
+            return of_two([](Real a, Real b) { return (a > b) | ~is_number(a) ? a : b; });
         case Operation::where:
             return for_each_batch({0, n}, [&](Index i, int count) {
                 const Real test = load(first + i, count);
                 const Real chosen = test == 0.0 ? load(third + i, count) : load(second + i, count);
                 store(out + i, is_number(test) ? chosen : test, count);
             });
-        case Operation::abs: return of_one(magnitude);
-        case Operation::sqrt: return of_one(root);
+        case Operation::abs:
+            return of_one(magnitude);
+        case Operation::sqrt:
+            return of_one(root);
         case Operation::exp:
             return of_one([](Real a) {
-                return patched(exponential(a), a, magnitude(a) < 700.0, [](double x) { return __builtin_exp(x); });
+                return patched(exponential(a), a, magnitude(a) < 700.0,
+                               [](double x) { return __builtin_exp(x); });
             });
         case Operation::log:
             return of_one([](Real a) {
-                return patched(logarithm<11>(a), a, (a > 1e-300) & (a < 1e300), [](double x) { return __builtin_log(x); });
+                return patched(logarithm<11>(a), a, (a > 1e-300) & (a < 1e300),
+                               [](double x) { return __builtin_log(x); });
             });
         case Operation::sin:
             return of_one([](Real a) {
-                return patched(cos_sin(a).y, a, magnitude(a) < largest_angle, [](double x) { return __builtin_sin(x); });
+                return patched(cos_sin(a).y, a, magnitude(a) < largest_angle,
+                               [](double x) { return __builtin_sin(x); });
             });
         case Operation::cos:
             return of_one([](Real a) {
-                return patched(cos_sin(a).x, a, magnitude(a) < largest_angle, [](double x) { return __builtin_cos(x); });
+                return patched(cos_sin(a).x, a, magnitude(a) < largest_angle,
+                               [](double x) { return __builtin_cos(x); });
             });
     }
 }
@@ -117,7 +134,8 @@ Real patched(Real fast, Real a, Mask fits, Slow slow) {
         const Real change = load(in.rate + i, count) * in.dt;
         Real next = in.is_relative ? value * (1.0 + change) : value + change;
         if (in.random != nullptr) {
-            const Real noise = in.noise != nullptr ? load(in.noise + i, count) : broadcast(in.shared_noise);
+            const Real noise =
+                in.noise != nullptr ? load(in.noise + i, count) : broadcast(in.shared_noise);
             next += root_dt * noise * load(in.random + i, count);
         }
         const Mask present = is_present(in.marker + i, in.absent, count);
@@ -127,14 +145,22 @@ Real patched(Real fast, Real a, Mask fits, Slow slow) {
     return bit_mask(~sound) == 0;
 }
 
+// Box and Muller's method with only the sine, of an angle within a quarter turn of zero.
 [[gnu::flatten]] inline void normals(Span points, const Id* id, const Stream& stream, double* out) {
-    const Philox<Bits> philox(stream);
+    constexpr double sine[] = {1.0,          -1.0 / 6,        1.0 / 120,       -1.0 / 5040,
+                               1.0 / 362880, -1.0 / 39916800, 1.0 / 6227020800};
+    const Philox<Bits, 7> philox(stream);
     for_each_block(points, [&](Span block) {
         Staged<RandomWords<Bits>> words(block);
-        Staged<Pairs> drawn(block);
+        Staged<Real> log(block);
         draw_words(block, philox, id, words);
-        draw_normals(block, [&](Index i) { return Pair<Bits>{words[i].a, words[i].b}; }, drawn);
-        for_each_batch(block, [&](Index i, int count) { store(out + i, drawn[i].x, count); });
+        for_each_batch(block, [&](Index i, int) {
+            log[i] = logarithm<6>((to_real(words[i].a) + 0.5) * 0x1p-32);
+        });
+        for_each_batch(block, [&](Index i, int count) {
+            const Real angle = (to_real(words[i].b) + (0.5 - 0x1p31)) * (pi * 0x1p-32);
+            store(out + i, root(-2.0 * log[i]) * (angle * polynomial(angle * angle, sine)), count);
+        });
     });
 }
 

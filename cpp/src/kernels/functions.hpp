@@ -55,8 +55,20 @@ inline Real to_real(Bits integer) {
 /// For |x| < 700, by a Taylor series within a factor of two.
 inline Real exponential(Real x) {
     constexpr double rounder = 0x1.8p52;
-    constexpr double series[] = {1.0, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040,
-        1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
+    constexpr double series[] = {1.0,
+                                 1.0,
+                                 1.0 / 2,
+                                 1.0 / 6,
+                                 1.0 / 24,
+                                 1.0 / 120,
+                                 1.0 / 720,
+                                 1.0 / 5040,
+                                 1.0 / 40320,
+                                 1.0 / 362880,
+                                 1.0 / 3628800,
+                                 1.0 / 39916800,
+                                 1.0 / 479001600,
+                                 1.0 / 6227020800};
     const Real shifted = x * 1.44269504088896340736 + rounder;
     const Real twos = shifted - rounder;
     // log 2 in two parts, the first short enough to multiply exactly
@@ -68,7 +80,8 @@ inline Real exponential(Real x) {
 /// good to 1e-14, and eleven to rounding.
 template <std::size_t Terms>
 Real logarithm(Real x) {
-    constexpr double series[] = {2.0, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
+    constexpr double series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9, 2.0 / 11,
+                                 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
     constexpr std::uint64_t one = 0x3FF0000000000000U;
     constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCDU;
     const Bits shifted = cast_bits<Bits>(x) + (one - root_half);
@@ -92,8 +105,9 @@ void draw_normals(Span block, Words words, Staged<Pairs>& normals) {
     });
 }
 
-inline void draw_words(Span block, const Philox<Bits>& philox, const Id* id,
-                       Staged<RandomWords<Bits>>& words) {
+template <class Generator>
+void draw_words(Span block, const Generator& philox, const Id* id,
+                Staged<RandomWords<Bits>>& words) {
     for_each_batch(block, [&](Index i, int count) {
         words[i] = philox(load<Bits>(id + i, count),
                           [](Bits a, std::uint32_t b) { return multiply32(a, b); });

@@ -95,8 +95,26 @@ struct MotionOutput {
 };
 
 /// A comparison gives 1 or 0. NaN is passed on, unless the result does not depend on it.
-enum class Operation : std::uint8_t { add, subtract, multiply, divide, less, at_most, equal, both, either,
-    min, max, where, abs, sqrt, exp, log, sin, cos };
+enum class Operation : std::uint8_t {
+    add,
+    subtract,
+    multiply,
+    divide,
+    less,
+    at_most,
+    equal,
+    both,
+    either,
+    min,
+    max,
+    where,
+    abs,
+    sqrt,
+    exp,
+    log,
+    sin,
+    cos
+};
 
 /// One step of a rate equation.
 struct RateInput {
@@ -134,15 +152,15 @@ struct Table {
                             Index* slots);
     /// `out[i] = uniform(stream, id[i])`.
     void (*uniforms)(Span points, const Id* id, const Stream& stream, double* out);
-    /// Likewise, standard normal numbers.
+    /// Likewise, standard normal numbers, good to 1e-9.
     void (*normals)(Span points, const Id* id, const Stream& stream, double* out);
     /// By half-edge, the part of its junction that is on its own side.
     void (*half_lengths)(const MeshView& mesh, double* out);
     /// Operands that the operation does not have may be null.
     void (*operate)(Operation operation, Index n, const double* first, const double* second,
                     const double* third, double* out);
-    /// Copies `values`, with zero wherever `marker` is `absent`. Returns the least of the others, or
-    /// NaN if one is not finite.
+    /// Copies `values`, with zero wherever `marker` is `absent`. Returns the least of the others,
+    /// or NaN if one is not finite.
     double (*keep_present)(Index n, const double* values, const std::int32_t* marker,
                            std::int32_t absent, double* out);
     /// Returns whether all new values lie between `least` and `most`.

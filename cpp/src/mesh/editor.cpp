@@ -67,6 +67,9 @@ void Editor::flip(Index h) {
     touch(h / 3);
     changed_cells_.push_back(mesh.corners[g]);
     mesh.flip(h);
+    if (state_.junctions.is_kept()) {
+        flipped_triangles_.insert(flipped_triangles_.end(), {h / 3, g / 3});
+    }
     pending_.insert(pending_.end(), {h, Mesh::prev(h), g, Mesh::prev(g)});
     ++state_.edits_since_sort;
 }
@@ -266,6 +269,8 @@ void Editor::finish() {
     Mesh& mesh = state_.mesh;
     Points& points = state_.points;
 
+    const bool only_flips = removed_triangles_.empty() && counts() == counts_;
+
     // From the back, so that whatever moves into a gap is alive.
     std::sort(removed_triangles_.begin(), removed_triangles_.end(), std::greater<>());
     for (const Index triangle : removed_triangles_) {
@@ -306,7 +311,8 @@ void Editor::finish() {
     if (measure_all) {
         measure(state_);
     }
-    update_junction_table(state_);
+    update_junction_table(state_, only_flips ? &flipped_triangles_ : nullptr);
+    flipped_triangles_.clear();
     removed_triangles_.clear();
     removed_points_.clear();
     changed_cells_.clear();

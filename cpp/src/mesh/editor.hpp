@@ -14,7 +14,8 @@ namespace avmcore {
 class Editor {
 public:
     /// `events` may be null.
-    Editor(TissueState& state, Events* events) : state_(state), events_(events) {}
+    Editor(TissueState& state, Events* events)
+        : state_(state), events_(events), counts_(counts()) {}
 
     [[nodiscard]] TissueState& state() const { return state_; }
 
@@ -58,6 +59,10 @@ public:
     void finish();
 
 private:
+    /// These change with every edit but a flip.
+    [[nodiscard]] std::array<Id, 3> counts() const {
+        return {state_.next_cell_id, state_.next_ghost_id, state_.mesh.n_half_edges()};
+    }
     void flip_queued(bool after_move);
     void note_exchange(Index h);
     void touch(Index triangle);
@@ -65,6 +70,8 @@ private:
 
     TissueState& state_;
     Events* events_;
+    std::array<Id, 3> counts_;
+    std::vector<Index> flipped_triangles_;  ///< for the junction table
     std::vector<Index> pending_;
     std::vector<Index> line_edges_;
     std::vector<Index> changed_cells_;

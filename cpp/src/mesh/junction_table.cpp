@@ -30,7 +30,7 @@ void for_each_difference(const std::vector<T>& a, const std::vector<T>& b, Visit
 }
 
 /// The triangles whose points are not those that the table last saw, ascending. It sees them now.
-std::vector<Index> changed_triangles(TissueState& state) {
+std::vector<Index> changed_triangles(TissueState& state, const std::vector<Index>* flipped) {
     JunctionTable& table = state.junctions;
     const Mesh& mesh = state.mesh;
     std::vector<Index> changed;
@@ -46,12 +46,19 @@ std::vector<Index> changed_triangles(TissueState& state) {
             note(i, exists);
         }
     };
-    compare(table.seen_corners, mesh.corners, [&](Index h, bool) { changed.push_back(h / 3); });
-    compare(table.seen_ids, state.points.id, [&](Index slot, bool exists) {
-        if (exists) {
-            mesh.for_each_corner(slot, [&](Index h) { changed.push_back(h / 3); });
+    if (flipped != nullptr) {
+        changed = *flipped;
+        for (const Index t : changed) {
+            std::copy_n(mesh.corners.begin() + 3 * t, 3, table.seen_corners.begin() + 3 * t);
         }
-    });
+    } else {
+        compare(table.seen_corners, mesh.corners, [&](Index h, bool) { changed.push_back(h / 3); });
+        compare(table.seen_ids, state.points.id, [&](Index slot, bool exists) {
+            if (exists) {
+                mesh.for_each_corner(slot, [&](Index h) { changed.push_back(h / 3); });
+            }
+        });
+    }
     std::sort(changed.begin(), changed.end());
     changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
     return changed;
@@ -81,16 +88,20 @@ Index add_row(JunctionTable& table, std::array<Id, 2> ids) {
 void hand_over_at_the_rim(JunctionTable& table, std::vector<Index> lost,
                           const std::vector<Index>& added) {
     const auto by_cell = [&](Index a, Index b) {
-        return std::pair(table.ids[a][1], table.ids[a][0]) < std::pair(table.ids[b][1], table.ids[b][0]);
+        return std::pair(table.ids[a][1], table.ids[a][0]) <
+               std::pair(table.ids[b][1], table.ids[b][0]);
     };
-    const auto is_no_donor = [&](Index row) { return table.edge[row] != none || table.ids[row][0] >= 0; };
+    const auto is_no_donor = [&](Index row) {
+        return table.edge[row] != none || table.ids[row][0] >= 0;
+    };
     lost.erase(std::remove_if(lost.begin(), lost.end(), is_no_donor), lost.end());
     std::sort(lost.begin(), lost.end(), by_cell);
     for (const Index row : added) {
         const auto donor = std::partition_point(lost.begin(), lost.end(), [&](Index other) {
             return table.ids[other][1] < table.ids[row][1];
         });
-        if (table.ids[row][0] < 0 && donor != lost.end() && table.ids[*donor][1] == table.ids[row][1]) {
+        if (table.ids[row][0] < 0 && donor != lost.end() &&
+            table.ids[*donor][1] == table.ids[row][1]) {
             for (auto& field : table.fields) {
                 field.second.values[row] = field.second.values[*donor];
             }
@@ -124,7 +135,8 @@ void keep_junction_table(TissueState& state) {
     sort_junction_table(state);
 }
 
-JunctionTable::Values& add_junction_field(TissueState& state, const std::string& name, double value) {
+JunctionTable::Values& add_junction_field(TissueState& state, const std::string& name,
+                                          double value) {
     JunctionTable& table = state.junctions;
     keep_junction_table(state);
     if (table.fields.empty()) {  // a table without fields is not stored, so its past must not count
@@ -135,19 +147,20 @@ JunctionTable::Values& add_junction_field(TissueState& state, const std::string&
     return field;
 }
 
-void update_junction_table(TissueState& state) {
+void update_junction_table(TissueState& state, const std::vector<Index>* flipped) {
     JunctionTable& table = state.junctions;
     if (!table.is_kept()) {
         return;
     }
     const Mesh& mesh = state.mesh;
-    const std::vector<Index> changed = changed_triangles(state);
+    const std::vector<Index> changed = changed_triangles(state, flipped);
     if (changed.empty()) {
         return;
     }
     std::vector<Index> loose;
     for (const Index t : changed) {
-        for (Index h = 3 * t; h < std::min(3 * t + 3, static_cast<Index>(table.row_of.size())); ++h) {
+        for (Index h = 3 * t; h < std::min(3 * t + 3, static_cast<Index>(table.row_of.size()));
+             ++h) {
             if (const Index row = table.row_of[h]; std::exchange(table.edge[row], none) != none) {
                 loose.push_back(row);
             }
@@ -203,7 +216,8 @@ void sort_junction_table(TissueState& state) {
     table.for_each_column([&](auto& column) {
         const auto old = column;
         column.resize(order.size());
-        std::transform(order.begin(), order.end(), column.begin(), [&](Index row) { return old[row]; });
+        std::transform(order.begin(), order.end(), column.begin(),
+                       [&](Index row) { return old[row]; });
     });
 }
 

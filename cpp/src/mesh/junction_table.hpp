@@ -15,11 +15,13 @@ namespace avmcore {
 void keep_junction_table(TissueState& state);
 
 /// The field of this name. If there is none, it is made, with `value` throughout.
-JunctionTable::Values& add_junction_field(TissueState& state, const std::string& name, double value);
+JunctionTable::Values& add_junction_field(TissueState& state, const std::string& name,
+                                          double value);
 
 /// After edits: gives each junction of the mesh its row. Those that have left the mesh keep theirs
-/// for now. It does nothing if the table is not kept.
-void update_junction_table(TissueState& state);
+/// for now. It does nothing if the table is not kept. If there were only flips, the list of the
+/// `flipped` triangles spares the comparison.
+void update_junction_table(TissueState& state, const std::vector<Index>* flipped = nullptr);
 
 /// Frees the rows of the junctions that have left the mesh for good, as `may_return(row)` tells.
 template <class MayReturn>

@@ -42,8 +42,9 @@ struct RandomWords {
     Word a, b, c, d;
 };
 
-/// The generator for one stream. `Word` is a 64-bit integer or a SIMD batch of them.
-template <class Word>
+/// The generator for one stream. `Word` is a 64-bit integer or a SIMD batch of them. Its
+/// authors found that seven rounds pass all their tests, and chose ten for a margin.
+template <class Word, std::uint64_t Rounds = 10>
 class Philox {
 public:
     explicit Philox(const Stream& stream) {
@@ -51,7 +52,7 @@ public:
         const auto purpose = static_cast<std::uint64_t>(stream.purpose);
         counter_[0] = Word{} + (step & low);
         counter_[1] = Word{} + ((step >> 32U) | (purpose << 24U));
-        for (std::uint64_t round = 0; round < rounds; ++round) {
+        for (std::uint64_t round = 0; round < Rounds; ++round) {
             keys_[round][0] = Word{} + ((stream.seed & low) + round * 0x9E3779B9U);
             keys_[round][1] = Word{} + ((stream.seed >> 32U) + round * 0xBB67AE85U);
         }
@@ -73,10 +74,9 @@ public:
 
 private:
     static constexpr std::uint64_t low = 0xFFFFFFFFU;
-    static constexpr std::uint64_t rounds = 10;
 
     Word counter_[2];
-    Word keys_[rounds][2];
+    Word keys_[Rounds][2];
 };
 
 inline RandomWords<std::uint64_t> random_words(const Stream& stream, std::int64_t id) {

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..running.simulation import Simulation, Writer
 from ..running.writer_base import arguments_of
+from ..terms.formula import Formula
 from ..terms.parameters import Field, Parameters, Time
 
 
@@ -21,7 +22,7 @@ def _family(base: type) -> Iterator[type]:
 
 
 def _own_classes() -> dict[str, type]:
-    classes = [Field, Time, *_family(Parameters), *_family(Writer)]
+    classes = [Field, Formula, Time, *_family(Parameters), *_family(Writer)]
     return {
         c.__name__: c for c in classes if c.__module__.startswith("avmcore.") and c is not Missing
     }
@@ -52,6 +53,10 @@ def explain_missing(names: list[str]) -> str:
     )
 
 
+def _arguments(value: object) -> dict[str, Any]:
+    return value.__getstate__() if isinstance(value, Formula) else vars(value)
+
+
 class Encoder:
     """Paths inside `folder` are also stored relative to it, so that the folder can be moved."""
 
@@ -75,7 +80,7 @@ class Encoder:
         if isinstance(value, Mapping):
             return {"items": [[self(key), self(item)] for key, item in value.items()]}
         if _own_classes().get(type(value).__name__) is type(value):
-            arguments = arguments_of(value) if isinstance(value, Writer) else vars(value)
+            arguments = arguments_of(value) if isinstance(value, Writer) else _arguments(value)
             return {
                 "class": type(value).__name__,
                 "arguments": {k: self(v) for k, v in arguments.items()},

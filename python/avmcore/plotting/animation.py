@@ -15,7 +15,7 @@ from ..base import inputs
 from ..base.optional import require
 from ..io.opening import PathLike
 from ..tissue import Tissue
-from .colors import coloring
+from .colors import coloring, junction_values, names_junction_field
 from .picture import plot
 
 PerFrame = str | Callable[[Tissue], ArrayLike] | None
@@ -27,14 +27,16 @@ def animate(
     *,
     color: PerFrame | Sequence[ArrayLike] = None,
     arrows: PerFrame | Sequence[ArrayLike] = None,
+    junctions: PerFrame | Sequence[ArrayLike] = None,
     fps: float = 15,
     dpi: float = 100,
     **options: Any,
 ) -> Path:
     """Write `frames` as a .gif or .mp4 file, with one view and one colour scale throughout.
 
-    `color` and `arrows` are names as in `plot`, functions of a frame, or lists with an array for
-    each frame. Other options go to `plot`. MP4 needs ffmpeg, or the package imageio-ffmpeg.
+    `color`, `arrows` and `junctions` are names as in `plot`, functions of a frame, or lists with an
+    array for each frame. Other options go to `plot`. MP4 needs ffmpeg, or the package
+    imageio-ffmpeg.
     """
     import matplotlib
     from matplotlib.animation import FFMpegWriter, PillowWriter
@@ -55,6 +57,16 @@ def animate(
             "imageio_ffmpeg", "imageio-ffmpeg"
         ).get_ffmpeg_exe()
 
+    if names_junction_field(frames[-1], color):
+        junctions, color = color, None
+        options |= {
+            f"junction_{key}": options.pop(key) for key in ("cmap", "clim") & options.keys()
+        }
+    lines = _per_frame("junctions", junctions, frames)
+    if junctions is not None:
+        each = [junction_values(frame, j)[0] for frame, j in zip(frames, lines, strict=True)]
+        options.setdefault("junction_clim", (min(map(np.nanmin, each)), max(map(np.nanmax, each))))
+        color = "0.92" if color is None else color
     if color is None:
         color = "type" if len(frames[-1].type_names) > 1 else "area"
     colors, vectors = _per_frame("color", color, frames), _per_frame("arrows", arrows, frames)
@@ -67,9 +79,11 @@ def animate(
     writer = writer_class(fps=fps)
     path.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context(settings), writer.saving(figure, str(path), dpi):
-        for frame, frame_color, frame_arrows in zip(frames, colors, vectors, strict=True):
+        for frame, faces, pointers, sides in zip(frames, colors, vectors, lines, strict=True):
             figure.clear()
-            ax = plot(frame, frame_color, ax=figure.add_subplot(), arrows=frame_arrows, **options)
+            ax = plot(
+                frame, faces, ax=figure.add_subplot(), arrows=pointers, junctions=sides, **options
+            )
             ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=f"t = {frame.time:g}")
             writer.grab_frame()
     return path

@@ -1,4 +1,4 @@
-"""From the `color` argument to a value for each cell."""
+"""From the `color` argument to a value for each cell, and likewise for junctions."""
 
 from __future__ import annotations
 
@@ -48,9 +48,8 @@ def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
                 return _named(tissue, name, getattr(tissue, array))
         if is_color_like(color):
             return Coloring(faces=color)
-        raise ValueError(
-            f"color is {color!r}, which is no colour and none of {[*_QUANTITIES, *tissue.fields]}"
-        )
+        known = [*_QUANTITIES, *tissue.fields, *tissue.junction_fields]
+        raise ValueError(f"color is {color!r}, which is no colour and none of {known}")
     values = np.asarray(color)
     if values.shape != (tissue.n_cells,):
         raise ValueError(
@@ -61,6 +60,28 @@ def coloring(tissue: Tissue, color: str | ArrayLike | None) -> Coloring:
         names, codes = np.unique(values, return_inverse=True)
         return _categories(names.tolist(), codes)
     return Coloring(inputs.floats("color", values))
+
+
+def names_junction_field(tissue: Tissue, color: object) -> bool:
+    """Whether a `color` is meant for the junctions."""
+    if not isinstance(color, str) or color not in tissue.junction_fields:
+        return False
+    return color not in {*tissue.fields, *_QUANTITIES, *_QUANTITIES.values()}
+
+
+def junction_values(tissue: Tissue, junctions: str | ArrayLike) -> tuple[Floats, str]:
+    """A value for each junction, and their label."""
+    lengths = tissue.junctions.lengths
+    if isinstance(junctions, str):
+        named = {"length": lengths, **tissue.junction_fields}
+        return inputs.choice("junctions", junctions, named), _plain(junctions)
+    values = inputs.floats("junctions", junctions)
+    if values.shape != lengths.shape:
+        raise ValueError(
+            f"junctions must have one value per junction, {lengths.shape}, "
+            f"but has the shape {values.shape}"
+        )
+    return values, ""
 
 
 def _named(tissue: Tissue, name: str, values: Any) -> Coloring:

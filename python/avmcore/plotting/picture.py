@@ -17,7 +17,7 @@ from ..terms.forces import Force, Wall
 from ..tissue import Tissue
 from ..tissue.box import sides
 from ..tissue.export import inner_triangles
-from .colors import Coloring, coloring
+from .colors import Coloring, coloring, junction_values, names_junction_field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +33,9 @@ def plot(
     colorbar: bool = True,
     label: str | None = None,
     arrows: str | ArrayLike | None = None,
+    junctions: str | ArrayLike | None = None,
+    junction_cmap: Any = None,
+    junction_clim: tuple[float, float] | None = None,
     triangulation: bool = False,
     boundary: bool = True,
     walls: Wall | Iterable[Force] = (),
@@ -43,17 +46,23 @@ def plot(
     Args:
         color: An array over cells, a colour, a field's name, or one of "area", "target_area",
             "perimeter", "shape_index", "n_neighbors", "age", "speed", "polarity", "id" and "type".
-            The default is the type if there are several, else the area.
+            The default is the type if there are several, else the area. The name of a junction
+            field colours the junctions instead.
         ax: Where to draw; by default a new figure.
         cmap, clim, colorbar, label: The colour map, its limits, and the colour bar or key.
         arrows: "velocity", "polarity" or an (n, 2) array, scaled to fit the cells.
+        junctions, junction_cmap, junction_clim: Colour the junctions too: by a junction field's
+            name, "length", or an array over `tissue.junctions`.
         triangulation: Draw the Delaunay mesh.
         boundary: Draw the boundary lines (fixed ones red), or the periodic box.
         walls: Draw these walls. Other forces are passed over, so `sim.forces` will do.
         path: Also save the figure to this file.
     """
     tissue = checked_frames(tissue, least=1)[-1]
-    colors = coloring(tissue, color)
+    if names_junction_field(tissue, color):
+        junctions, junction_cmap, junction_clim, color = color, cmap, clim, None
+    lines = None if junctions is None else junction_values(tissue, junctions)
+    colors = coloring(tissue, "0.92" if lines and color is None else color)
     vectors = None if arrows is None else _arrows(tissue, arrows)
     if ax is None:
         from matplotlib import pyplot
@@ -64,6 +73,8 @@ def plot(
     inches = ax.bbox.height / ax.figure.dpi
     width = min(1.0, 3.0 * inches / np.sqrt(tissue.n_cells))
     _draw_cells(ax, tissue, colors, width, cmap, clim, colorbar, label)
+    if lines:
+        _draw_junctions(ax, tissue, *lines, width, junction_cmap, junction_clim, colorbar)
     if triangulation:
         points, triangles = inner_triangles(tissue)
         ax.triplot(
@@ -128,6 +139,32 @@ def _draw_cells(
         ax.legend(
             handles=patches, title=label, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
+
+
+def _draw_junctions(
+    ax: Axes,
+    tissue: Tissue,
+    values: Floats,
+    label: str,
+    width: float,
+    cmap: Any,
+    clim: tuple[float, float] | None,
+    colorbar: bool,
+) -> None:
+    from matplotlib.collections import LineCollection
+
+    lines = LineCollection(
+        list(tissue.junction_ends),
+        array=values,
+        cmap=cmap or "plasma",
+        linewidths=2.5 * width,
+        capstyle="round",
+    )
+    if clim:
+        lines.set_clim(*clim)
+    ax.add_collection(lines)
+    if colorbar:
+        ax.figure.colorbar(lines, ax=ax, shrink=0.75, label=label)
 
 
 def _draw_loop(ax: Axes, loop: Floats, **style: Any) -> None:

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 from .. import _core
 from ..base import inputs
 from ..terms.alignment import Alignment
+from ..terms.equations import Equation
 from ..terms.forces import Force
 from ..terms.integrator import BoxStrain, Brownian
 from ..terms.parameters import Parameters, build
@@ -22,6 +23,7 @@ _ROLES: dict[str, type] = {
     "forces": Force,
     "alignment": Alignment,
     "population": PopulationRule,
+    "equations": Equation,
     "writers": WriterBase,
     "integrator": Brownian,
     "strain": BoxStrain,
@@ -58,9 +60,10 @@ class Dynamics:
     integrator: Brownian
     strain: BoxStrain | None
     topology: Topology
+    equations: list[Equation]
 
     def terms(self) -> list[Parameters[Any]]:
-        return [*self.forces, *self.alignment, *self.population]
+        return [*self.forces, *self.alignment, *self.population, *self.equations]
 
 
 class TermCache:
@@ -70,7 +73,7 @@ class TermCache:
         self._built: dict[int, tuple[Parameters[Any], Any]] = {}
 
     def build(self, dynamics: Dynamics) -> _core.Dynamics:
-        for role in ("forces", "alignment", "population"):
+        for role in ("forces", "alignment", "population", "equations"):
             listed(role, getattr(dynamics, role))
         check_role("integrator", dynamics.integrator)
         if dynamics.strain is not None:
@@ -82,7 +85,7 @@ class TermCache:
         def cores(terms: Iterable[Parameters[Any]]) -> list[Any]:
             return [self._built[id(term)][1] for term in terms]
 
-        return _core.Dynamics(
+        built = _core.Dynamics(
             cores(dynamics.forces),
             build(dynamics.integrator),
             cores(dynamics.alignment),
@@ -90,3 +93,6 @@ class TermCache:
             build(dynamics.strain or BoxStrain()),
             inputs.choice("topology", dynamics.topology, _core.Topology.__members__),
         )
+        for equation in cores(dynamics.equations):
+            built.add_equation(equation)
+        return built

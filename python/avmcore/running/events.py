@@ -16,7 +16,7 @@ class Event(NamedTuple):
     - "t1": the two cells that part, then the two that meet (-1 for a ghost). It is logged
       within eight steps of the new junction's opening;
     - "division": the mother, then her two daughters;
-    - "death": the cell;
+    - "death" and "type_switch": the cell;
     - "fusion" and "parting": a cell on either side;
     - "hole_closed": a cell at its rim;
     - "wound": one of the ablated cells, which each have a "death" as well.

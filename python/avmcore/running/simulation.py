@@ -6,7 +6,7 @@ import os
 import signal
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -14,7 +14,9 @@ from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Ints
 from ..terms.alignment import Alignment
+from ..terms.equations import Equation
 from ..terms.forces import Force
+from ..terms.formula import Formula, as_formula
 from ..terms.integrator import BoxStrain, Brownian
 from ..terms.population import Axis, PopulationRule, division_axis
 from ..tissue import Tissue
@@ -55,6 +57,7 @@ class Simulation:
     runs and from a callback.
 
     Args:
+        equations: Rate equations for the fields of cells and junctions.
         strain: Deforms a periodic box at every step.
         topology: "dynamic" lets holes close, fronts fuse and necks part. With "fixed", as in the
             paper, facing fronts push on each other.
@@ -83,6 +86,7 @@ class Simulation:
         integrator: Brownian,
         alignment: Iterable[Alignment] = (),
         population: Iterable[PopulationRule] = (),
+        equations: Iterable[Equation] = (),
         writers: Iterable[Writer] = (),
         strain: BoxStrain | None = None,
         topology: Topology = "dynamic",
@@ -99,6 +103,7 @@ class Simulation:
             integrator,
             strain,
             topology,
+            listed("equations", equations),
         )
         self._engine = Engine(tissue, dynamics, seed)
         self._engine.events.record = record_events
@@ -160,6 +165,14 @@ class Simulation:
     @population.setter
     def population(self, value: Iterable[PopulationRule]) -> None:
         self._engine.replace(population=listed("population", value))
+
+    @property
+    def equations(self) -> list[Equation]:
+        return self._engine.dynamics.equations
+
+    @equations.setter
+    def equations(self, value: Iterable[Equation]) -> None:
+        self._engine.replace(equations=listed("equations", value))
 
     @property
     def integrator(self) -> Brownian:
@@ -298,8 +311,8 @@ class Simulation:
         """Each cell's stress, (n, 2, 2), with tension positive.
 
         It is the derivative of the cell's energy by a strain of the centres, over its area. It
-        includes `VertexModel` and `SoftCore` (half of each contact between cells, and all of one
-        with a ghost), and no other force.
+        includes `VertexModel`, `JunctionTension` and `SoftCore` (half of what two cells share, and
+        all of what is shared with a ghost), and no other force.
         """
         with self._engine.locked() as core:
             return core.stress()
@@ -312,7 +325,7 @@ class Simulation:
     def stress_field(self, points: ArrayLike, width: float) -> Floats:
         """The Hardy stress, (..., 2, 2), at `points` (..., 2), smoothed over the radius `width`.
 
-        It includes `VertexModel` and `SoftCore`; its divergence is their force density.
+        It includes the same forces as `stress`, and its divergence is their force density.
         """
         places = inputs.floats("points", points)
         if places.shape[-1:] != (2,):
@@ -320,6 +333,14 @@ class Simulation:
         with self._engine.locked() as core:
             stress = core.stress_field(places.reshape(-1, 2), inputs.number("width", width))
         return stress.reshape(*places.shape, 2)
+
+    def evaluate(
+        self, formula: Formula | str, *, on: Literal["cells", "junctions"] = "cells"
+    ) -> Floats:
+        """A formula's value for each cell, or for each of `tissue.junctions`."""
+        tree = as_formula("formula", formula).tree()
+        with self._engine.locked() as core:
+            return core.evaluate(tree, inputs.choice("on", on, _core.Domain.__members__))
 
     def minimize(self, tolerance: float = 1e-8, *, max_steps: int = 10_000) -> Minimum:
         """Relax the energy by FIRE until no force exceeds `tolerance`. No time passes.

@@ -23,6 +23,7 @@ from ..io.opening import PathLike, replacing
 from ..io.outputs import Mark, outputs_of
 from ..running.simulation import Simulation
 from ..terms.forces import BoundaryBending, BoundaryTension, SoftCore, VertexModel
+from ..terms.formula import Formula
 from ..terms.parameters import Every, Field, PerCell, per_cell
 from ..tissue.export import in_space, polygon_blocks
 
@@ -277,6 +278,8 @@ def _of_cells(value: PerCell, sim: Simulation) -> ArrayLike:
     tissue = sim.tissue
     if isinstance(value, Field):
         return tissue.fields[value.name]
+    if isinstance(value, Formula):
+        return sim.evaluate(value)
     if isinstance(value, Mapping):
         return np.array([value.get(name, 0.0) for name in tissue.type_names])[tissue.type_codes]
     return value

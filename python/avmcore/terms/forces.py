@@ -12,7 +12,19 @@ from numpy.typing import ArrayLike
 from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Loops, number
-from .parameters import FrozenDict, Parameters, PerCell, build, optional_per_cell, per_cell, to_core
+from .formula import Formula, as_formula
+from .parameters import (
+    FrozenDict,
+    InTime,
+    Parameters,
+    PerCell,
+    build,
+    in_time,
+    optional_per_cell,
+    per_cell,
+    split_in_time,
+    to_core,
+)
 
 PairTable = Mapping[tuple[str, str], float] | None
 
@@ -75,7 +87,7 @@ class VertexModel(Force):
         tension: Λ. The preferred perimeter is −Λ/Γ.
         shape_index: p0, in place of `tension`: the last two terms become Γ/2 (P − p0 √A0)².
         pair_tension: Λ between two types, in either order, in place of `tension` there. Ghosts
-            have the type "boundary".
+            have the type "boundary". Beside `shape_index`, use `JunctionTension` instead.
         phase_in: Scales the force on each point by its age. Energy and stress are not scaled.
     """
 
@@ -106,6 +118,32 @@ class VertexModel(Force):
         )
 
 
+def _junction_value(name: str, value: object) -> float | PairTable | Formula:
+    if isinstance(value, Mapping):
+        return _pair_table(name, value)
+    return as_formula(name, value) if isinstance(value, str | Formula) else number(name, value)
+
+
+@dataclass(frozen=True)
+class JunctionTension(Force):
+    """T l for each junction of length l, once. Those at the rim count too.
+
+    Args:
+        value: T: a number, a formula for junctions, or {(type, type): number} in either order.
+            Ghosts have the type "boundary", and pairs that are left out have no tension.
+    """
+
+    value: float | PairTable | Formula | str
+
+    _readers = {"value": _junction_value}
+
+    def _build(self) -> _core.Force:
+        value = self.value
+        return _core.junction_tension(
+            _pair_list(value) if isinstance(value, Mapping) else to_core(value)
+        )
+
+
 @dataclass(frozen=True)
 class SoftCore(Force):
     """k/2 (2a − r)² between all points, ghosts too, that are closer than twice the `radius` a.
@@ -116,28 +154,30 @@ class SoftCore(Force):
             reached 1, by the product of their (1 + s)/2.
     """
 
-    stiffness: float = 10.0
-    radius: float = 0.5
+    stiffness: InTime = 10.0
+    radius: InTime = 0.5
     _: KW_ONLY
     pair_stiffness: PairTable = None
     pair_radius: PairTable = None
     phase_in: PhaseIn | None = None
 
     _readers = {
-        "stiffness": number,
-        "radius": number,
+        "stiffness": in_time,
+        "radius": in_time,
         "pair_stiffness": _pair_table,
         "pair_radius": _pair_table,
         "phase_in": _ramp,
     }
 
     def _build(self) -> _core.Force:
+        stiffness, radius, formulas = split_in_time(stiffness=self.stiffness, radius=self.radius)
         return _core.soft_core(
-            self.stiffness,
-            self.radius,
+            stiffness,
+            radius,
             _pair_list(self.pair_stiffness),
             _pair_list(self.pair_radius),
             build(self.phase_in) if self.phase_in else None,
+            formulas,
         )
 
 
@@ -145,25 +185,27 @@ class SoftCore(Force):
 class BoundaryTension(Force):
     """λ/2 (l − l0)² on each edge of a boundary line."""
 
-    stiffness: float
-    rest_length: float = 0.0
+    stiffness: InTime
+    rest_length: InTime = 0.0
 
-    _readers = {"stiffness": number, "rest_length": number}
+    _readers = {"stiffness": in_time, "rest_length": in_time}
 
     def _build(self) -> _core.Force:
-        return _core.boundary_tension(self.stiffness, self.rest_length)
+        return _core.boundary_tension(
+            *split_in_time(stiffness=self.stiffness, rest_length=self.rest_length)
+        )
 
 
 @dataclass(frozen=True)
 class BoundaryBending(Force):
     """ζ/2 (turning angle)² at each ghost."""
 
-    stiffness: float
+    stiffness: InTime
 
-    _readers = {"stiffness": number}
+    _readers = {"stiffness": in_time}
 
     def _build(self) -> _core.Force:
-        return _core.boundary_bending(self.stiffness)
+        return _core.boundary_bending(*split_in_time(stiffness=self.stiffness))
 
 
 @dataclass(frozen=True)
@@ -182,12 +224,12 @@ class SelfPropulsion(Force):
 class BoundaryPull(Force):
     """A force on each ghost, away from the tissue along the normal. It has no energy."""
 
-    force: float
+    force: InTime
 
-    _readers = {"force": number}
+    _readers = {"force": in_time}
 
     def _build(self) -> _core.Force:
-        return _core.boundary_pull(self.force)
+        return _core.boundary_pull(*split_in_time(force=self.force))
 
 
 def _frozen_loops(name: str, value: object) -> tuple[tuple[tuple[float, ...], ...], ...]:
@@ -210,16 +252,17 @@ class Wall(Force):
     """
 
     outline: Loops
-    stiffness: float = 10.0
+    stiffness: InTime = 10.0
     _: KW_ONLY
-    margin: float = 0.5
+    margin: InTime = 0.5
     side: Literal["automatic", "inside", "outside"] = "automatic"
 
-    _readers = {"outline": _frozen_loops, "stiffness": number, "margin": number}
+    _readers = {"outline": _frozen_loops, "stiffness": in_time, "margin": in_time}
 
     def _build(self) -> _core.Force:
         side = inputs.choice("Wall: side", self.side, _core.WallSide.__members__)
-        return _core.wall(inputs.loops("outline", self.outline), self.stiffness, self.margin, side)
+        stiffness, margin, formulas = split_in_time(stiffness=self.stiffness, margin=self.margin)
+        return _core.wall(inputs.loops("outline", self.outline), stiffness, margin, side, formulas)
 
 
 def _vector_or_function(name: str, value: Any) -> Any:

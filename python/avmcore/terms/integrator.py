@@ -8,7 +8,7 @@ from typing import Literal
 from .. import _core
 from ..base import inputs
 from ..base.inputs import number
-from .parameters import Parameters, PerCell, per_cell, to_core
+from .parameters import InTime, Parameters, PerCell, in_time, per_cell, split_in_time, to_core
 
 
 def _time_step(name: str, value: object) -> float | str:
@@ -69,14 +69,17 @@ class Brownian(Parameters[_core.Brownian]):
 class BoxStrain(Parameters[_core.BoxStrain]):
     """Deforms a periodic box, and the cells with it, at every step.
 
-    The shear grows by `shear_rate` t, and Lx and Ly as exp(x_rate t) and exp(y_rate t).
+    The shear grows by `shear_rate` t, and Lx and Ly as exp(x_rate t) and exp(y_rate t). A rate that
+    is a formula of `t` is taken at the middle of each step.
     """
 
-    shear_rate: float = 0.0
-    x_rate: float = 0.0
-    y_rate: float = 0.0
+    shear_rate: InTime = 0.0
+    x_rate: InTime = 0.0
+    y_rate: InTime = 0.0
 
-    _readers = {"shear_rate": number, "x_rate": number, "y_rate": number}
+    _readers = {"shear_rate": in_time, "x_rate": in_time, "y_rate": in_time}
 
     def _build(self) -> _core.BoxStrain:
-        return _core.BoxStrain(self.shear_rate, self.x_rate, self.y_rate)
+        return _core.BoxStrain(
+            *split_in_time(shear_rate=self.shear_rate, x_rate=self.x_rate, y_rate=self.y_rate)
+        )

@@ -11,9 +11,11 @@ import numpy as np
 
 from .. import _core
 from ..base import inputs
+from .formula import Formula
 
 Built = TypeVar("Built")
 Key = TypeVar("Key")
+Value = TypeVar("Value")
 Readers = Mapping[str, Callable[[str, Any], Any]]
 
 
@@ -28,8 +30,11 @@ class Field:
             raise TypeError(f"a Field takes the name of a field, not {self.name!r}")
 
 
-PerCell = float | Mapping[str, float] | Field
-"""A number for all cells, a number for each type, or a `Field`."""
+PerCell = float | Mapping[str, float] | Field | Formula
+"""A number for all cells, a number for each type, a `Field` or a `Formula`."""
+
+InTime = float | Formula
+"""A number, or a `Formula` of `t` alone."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,7 +52,7 @@ Every = int | Time
 """A number of steps, or a `Time`."""
 
 
-class FrozenDict(dict[Key, float]):
+class FrozenDict(dict[Key, Value]):
     """A dict that cannot change behind the back of the frozen object that holds it."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
@@ -63,9 +68,13 @@ class FrozenDict(dict[Key, float]):
 
 
 def per_cell(name: str, value: object) -> PerCell:
-    if isinstance(value, Field):
+    if isinstance(value, Field | Formula):
         return value
     if isinstance(value, Mapping):
+        if any(isinstance(entry, Formula) for entry in value.values()):
+            raise TypeError(
+                f'{name}: put the types in one Formula, as where(type == "a", ..., ...)'
+            )
         return FrozenDict(
             {
                 inputs.type_name(name, k): inputs.number(f"{name}[{k!r}]", v)
@@ -74,10 +83,24 @@ def per_cell(name: str, value: object) -> PerCell:
         )
     if isinstance(value, list | tuple) or np.ndim(value) > 0:  # type: ignore[arg-type]
         raise TypeError(
-            f"{name} takes a number, {{type: number}} or a Field; for a value per cell, "
+            f"{name} takes a number, {{type: number}}, a Field or a Formula; for a value per cell, "
             "set tissue.fields['name'] and pass Field('name')"
         )
-    return inputs.number(name, value)
+    return in_time(name, value)
+
+
+def in_time(name: str, value: object) -> InTime:
+    if isinstance(value, str):
+        raise TypeError(
+            f"{name} must be a number, but is {value!r}; for a formula, pass Formula({value!r})"
+        )
+    return value if isinstance(value, Formula) else inputs.number(name, value)
+
+
+def split_in_time(**values: InTime) -> tuple[Any, ...]:
+    """As the core takes them: each one's number, and then the formulas by name."""
+    formulas = {k: v.tree() for k, v in values.items() if isinstance(v, Formula)}
+    return *(0.0 if name in formulas else value for name, value in values.items()), formulas
 
 
 def optional_per_cell(name: str, value: object) -> PerCell | None:
@@ -95,7 +118,9 @@ def interval(name: str, value: object) -> Every:
     return inputs.integer(name, value, least=1)
 
 
-def to_core(value: PerCell | Every | None) -> Any:
+def to_core(value: object) -> Any:
+    if isinstance(value, Formula):
+        return value.tree()
     if isinstance(value, Time):
         return _core.Time(value.duration)
     return _core.Field(value.name) if isinstance(value, Field) else value

@@ -13,7 +13,7 @@ from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Ints, Loops
 from .box import nearest_images
-from .fields import Fields
+from .fields import Fields, JunctionFields
 from .handle import Handle
 
 Types = ArrayLike | Mapping[str, float]
@@ -192,6 +192,16 @@ class CellArrays:
     @property
     def junctions(self) -> Junctions:
         return Junctions(*self._handle.read("junctions", _core.Tissue.junctions))
+
+    @property
+    def junction_ends(self) -> Floats:
+        """The two end points of each of `junctions`, (m, 2, 2), on its first cell's polygon."""
+        return self._handle.read("junction_ends", _core.Tissue.junction_ends)
+
+    @property
+    def junction_fields(self) -> JunctionFields:
+        """The user's own numbers for each of `junctions`, by name."""
+        return JunctionFields(self._handle)
 
     @property
     def neighbors(self) -> Ints:

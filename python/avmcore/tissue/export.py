@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from typing import TYPE_CHECKING, Any
 
 import meshio
@@ -70,6 +70,18 @@ def inner_triangles(tissue: CellArrays) -> tuple[Floats, Ints]:
     return points, triangles
 
 
+def junction_mesh(tissue: CellArrays) -> meshio.Mesh:
+    """A line for each junction, with the ids of its cells (-1 for a ghost) and its fields."""
+    ids, lengths = tissue.junctions
+    columns: Columns = {"first": ids[:, 0], "second": ids[:, 1], "length": lengths}
+    columns |= _labelled(tissue.junction_fields, columns)
+    return meshio.Mesh(
+        in_space(tissue.junction_ends.reshape(-1, 2)),
+        [("line", np.arange(2 * len(ids)).reshape(-1, 2))],
+        cell_data={name: [values] for name, values in columns.items()},
+    )
+
+
 def boundary_mesh(tissue: CellArrays) -> meshio.Mesh:
     """The boundary edges, each with the number of its loop."""
     sizes = [len(loop) for loop in tissue.boundaries]
@@ -112,10 +124,14 @@ def scalar_columns(tissue: CellArrays) -> Columns:
 
 def field_columns(tissue: CellArrays, taken: Container[str]) -> Columns:
     """The user's fields; one that is called like a built-in array gets the prefix "field:"."""
+    return _labelled(tissue.fields, taken)
+
+
+def _labelled(fields: Mapping[str, Floats], taken: Container[str]) -> Columns:
     columns: Columns = {}
-    for name, values in tissue.fields.items():
+    for name, values in fields.items():
         label = name
-        while label in taken or (label != name and label in tissue.fields):
+        while label in taken or (label != name and label in fields):
             label = f"field:{label}"
         columns[label] = values
     return columns

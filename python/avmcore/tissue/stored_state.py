@@ -18,8 +18,8 @@ ARRAY_TYPES = {
     **dict.fromkeys(
         ("position", "velocity", "polarity", "target_area", "birth_area", "age", "fields"), "<f8"
     ),
-    "affine": "<f8",
-    **dict.fromkeys(("id", "parent", "exchanges"), "<i8"),
+    **dict.fromkeys(("affine", "junction_values"), "<f8"),
+    **dict.fromkeys(("id", "parent", "exchanges", "junction_ids"), "<i8"),
     **dict.fromkeys(("type", "pinned", "line", "corners", "twins", "anchors"), "<i4"),
 }
 
@@ -40,7 +40,7 @@ def pack(core: _core.Tissue) -> tuple[dict[str, Any], Arrays]:
 
 def _from_version_1(numbers: dict[str, Any], read: Callable[[str], NDArray[Any]]) -> Arrays:
     """What stands in for the arrays that version 1 lacks."""
-    lacking = {"exchanges": np.empty(0), "affine": np.empty(0)}
+    lacking = dict.fromkeys(("exchanges", "affine", "junction_ids", "junction_values"), np.empty(0))
     if numbers["box"][0]:
         lacking["affine"] = np.full_like(read("position"), np.nan)
     return lacking if numbers["field_names"] else lacking | {"fields": np.empty(0)}
@@ -52,6 +52,7 @@ def unpack(numbers: dict[str, Any], read: Callable[[str], NDArray[Any]]) -> _cor
         absent = dict.fromkeys(numbers["empty"], np.empty(0))
     else:
         absent = _from_version_1(numbers, read)
+        numbers = numbers | {"junction_fields": []}
     state = numbers | {name: absent[name] if name in absent else read(name) for name in ARRAY_TYPES}
     names = state["field_names"]
     state["fields"] = dict(

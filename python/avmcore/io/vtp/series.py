@@ -10,12 +10,12 @@ import numpy as np
 from ...base import inputs
 from ...running.simulation import Simulation
 from ...terms.parameters import Every
-from ...tissue.export import boundary_mesh, cell_mesh, triangle_mesh
+from ...tissue.export import boundary_mesh, cell_mesh, junction_mesh, triangle_mesh
 from ..file_writer import FileWriter, append_at, numbered
 from ..opening import PathLike
 from ..outputs import Mark
 
-_FRAMES = r"(?:cells|triangulation|boundaries)_(\d+)\.vtp"
+_FRAMES = r"(?:cells|triangulation|boundaries|junctions)_(\d+)\.vtp"
 _PVD_HEAD = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
 _PVD_ENTRY = '    <DataSet timestep="{!r}" part="{}" name="{}" file="{}"/>\n'
 _PVD_FOOT = b"  </Collection>\n</VTKFile>\n"
@@ -23,6 +23,8 @@ _PVD_FOOT = b"  </Collection>\n</VTKFile>\n"
 
 class VTPWriter(FileWriter):
     """Writes `cells_<step>.vtp` into `folder`, and `tissue.pvd`, which lists them with their times.
+
+    While the tissue has junction fields, it writes them to `junctions_<step>.vtp` as well.
 
     Args:
         triangulation: Also write the Delaunay mesh, as `triangulation_<step>.vtp`.
@@ -70,6 +72,8 @@ class VTPWriter(FileWriter):
             meshes["triangulation"] = triangle_mesh(sim.tissue)
         if self.boundaries:
             meshes["boundaries"] = boundary_mesh(sim.tissue)
+        if sim.tissue.junction_fields:
+            meshes["junctions"] = junction_mesh(sim.tissue)
         entries = "" if mark.size else _PVD_HEAD
         for part, (name, mesh) in enumerate(meshes.items()):
             file = f"{name}_{sim.step:010d}.vtp"
