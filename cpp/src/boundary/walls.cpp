@@ -115,8 +115,9 @@ void open_hole(TissueState& state, const Polygon& outline, Events* events) {
     double ahead = 0.5 * spacing;
     for (std::size_t i = 0; i < outline.size(); ++i) {
         const Vec2 along = outline[(i + 1) % outline.size()] - outline[i];
-        for (; ahead < norm(along); ahead += spacing) {
+        while (ahead < norm(along)) {
             const Vec2 place = outline[i] + (ahead / norm(along)) * along;
+            ahead += spacing;
             if (const Index triangle = triangle_over(editor, place, 0.2 * spacing);
                 triangle != none) {
                 ghosts.push_back(editor.add_ghost(place));
