@@ -160,6 +160,20 @@ def test_a_refused_run_touches_no_file(tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["a.avm"]
 
 
+def test_format_version_2():
+    sim = avm.Simulation.load(DATA / "version_2.avm")
+    expected = json.loads((DATA / "version_2.json").read_text())
+    assert dict(sim.events) | expected["events"] == dict(sim.events)
+    for tissue in (sim.tissue, avm.read_trajectory(DATA / "version_2.gsd")[-1]):
+        assert tissue.junction_fields["pull"].tolist() == expected["pull"]
+        assert tissue.affine_displacements.tolist() == expected["affine"]
+    sim.run(20)
+    assert sim.events["t1"] == expected["t1_20_steps_later"] > expected["events"]["t1"]
+    later = [sim.tissue.positions, sim.tissue.fields["c"], sim.tissue.junction_fields["pull"]]
+    for found, wanted in zip(later, expected["20_steps_later"], strict=True):
+        np.testing.assert_allclose(found, wanted, atol=1e-9)
+
+
 def test_format_version_1():
     """data/README.md says how the files were made."""
     sim = avm.Simulation.load(DATA / "version_1.avm")
@@ -229,8 +243,9 @@ def test_a_flipped_bit_is_found_or_harmless(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*sub-steps")
+@pytest.mark.parametrize("file", ["version_1.avm", "version_2.avm"])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_core_trusts_nothing_in_a_file(tmp_path, seed):
+def test_the_core_trusts_nothing_in_a_file(file, tmp_path, seed):
     rng = np.random.default_rng(seed)
     nonsense = [-(2**31), -2, -1, 0, 1, 7, 2**31 - 1, 1e300, np.nan, None, "x", []]
 
@@ -248,7 +263,7 @@ def test_the_core_trusts_nothing_in_a_file(tmp_path, seed):
     refused = 0
     for _ in range(150):
         try:
-            sim = avm.Simulation.load(rewritten(DATA / "version_1.avm", tmp_path / "a.avm", damage))
+            sim = avm.Simulation.load(rewritten(DATA / file, tmp_path / "a.avm", damage))
             sim.tissue.validate()
             sim.run(3)
         except (ValueError, avm.SimulationError):
