@@ -22,6 +22,7 @@ add_library(avmcore STATIC
   src/dynamics/balancer.cpp
   src/dynamics/clock.cpp
   src/dynamics/equations.cpp
+  src/dynamics/equations_step_size.cpp
   src/dynamics/fire.cpp
   src/dynamics/interventions.cpp
   src/dynamics/move.cpp
@@ -56,8 +57,11 @@ add_library(avmcore STATIC
   src/mesh/triangle_pass.cpp
   src/parameters/bound_formula.cpp
   src/parameters/cell_values.cpp
+  src/population/death.cpp
+  src/population/division.cpp
   src/population/fates.cpp
-  src/population/rules.cpp
+  src/population/growth.cpp
+  src/population/type_switch.cpp
   src/support/barrier.cpp
   src/support/box.cpp
   src/support/outline.cpp

@@ -106,8 +106,9 @@ def test_a_pillar_in_a_sheared_box_stays_clear():
     assert_stays_clear(sim, circle(1.4, 12, (18, 12)), range(10, 70, 10))
 
 
-def test_minimize_keeps_a_line_round_a_pillar():
-    sim = around(avm.Tissue.annulus(80, 3), circle(1.5, 48), core=0)
+@pytest.mark.parametrize("build", [lambda n: avm.Tissue.annulus(n, 3), avm.Tissue.disk])
+def test_minimize_keeps_a_line_round_a_pillar(build):
+    sim = around(build(80), circle(1.5, 48), core=0)
     sim.minimize(1e-6, max_steps=3000)
     assert not covered(sim.tissue, circle(1.2, 12))
 

@@ -165,3 +165,13 @@ def test_they_are_saved_written_and_drawn(tmp_path):
     assert avm.animate(frames, tmp_path / "a.gif", color="tag", dpi=30).stat().st_size > 1000
     with pytest.raises(ValueError, match="one value per junction"):
         avm.plot(tissue, junctions=tissue.areas)
+
+
+def test_combined_patches_keep_them():
+    patches = [avm.Tissue.disk(20), avm.Tissue.disk(9)]
+    simulate(patches[0]).divide([3])
+    patches[0].junction_fields["tag"] = patches[0].junctions.lengths
+    whole = avm.Tissue.combine(patches, [(0, 0), (20, 0)])
+    ids, lengths = whole.junctions
+    expected = np.where(ids[:, 0] < 21, lengths, np.nan)
+    np.testing.assert_allclose(whole.junction_fields["tag"], expected, atol=1e-12)

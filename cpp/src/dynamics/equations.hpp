@@ -57,7 +57,16 @@ private:
     };
 
     template <class State>
-    static auto& values_of(State& state, const Entry& entry);
+    static auto& values_of(State& state, const Entry& entry) {
+        if (entry.rate.domain() == Domain::junctions) {
+            return state.junctions.fields.at(entry.name).values;
+        }
+        if (entry.is("polarity") || entry.is("target_area")) {
+            return entry.is("polarity") ? state.points.polarity : state.points.target_area;
+        }
+        return state.points.fields.at(entry.name);
+    }
+
     [[nodiscard]] bool follows_another(std::size_t k) const;
     double fastest_response(const TissueState& state, const std::vector<double>& scales,
                             const std::function<void(const TissueState&)>& look_at) const;

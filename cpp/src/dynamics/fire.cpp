@@ -16,7 +16,8 @@ namespace avmcore {
 namespace {
 
 /// Sums the conservative forces on the points that can move, and returns the largest.
-double find_forces(const TissueState& state, const Landscape& landscape, std::vector<Vec2>& forces) {
+double find_forces(const TissueState& state, const Landscape& landscape,
+                   std::vector<Vec2>& forces) {
     forces.assign(state.points.size(), Vec2{});
     landscape.add_forces(state, forces);
     double largest = 0.0;
@@ -91,6 +92,9 @@ bool descend(TissueState& state, const Landscape& landscape, Controller fire, do
             review_exchanges(state, nullptr);
             bend_lines_round_walls(state, nullptr);
         }
+        if (result.steps % 64 == 0) {
+            uncover_obstacles(state, nullptr);
+        }
         result.max_force = find_forces(state, landscape, force);
         result.converged = result.max_force <= tolerance;
         if (result.converged || result.steps == max_steps || fire.is_stuck() ||
@@ -119,8 +123,9 @@ bool descend(TissueState& state, const Landscape& landscape, Controller fire, do
 
 }  // namespace
 
-Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt, double tolerance,
-                         std::int64_t max_steps, const std::function<bool()>& interrupted) {
+Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt,
+                         double tolerance, std::int64_t max_steps,
+                         const std::function<bool()>& interrupted) {
     const Controller fire(longest_dt);
 
     // One kink stops all points, even far from a minimum. The long steps of a fresh start leap it.

@@ -19,25 +19,24 @@ public:
         check_members("Wall", wall.in_time, {"stiffness", "margin"});
     }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, margin_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, stiffness_, margin_);
+    }
 
     void prepare(const TissueState& tissue) override {
         if (!tissue.box.within(outline_.bounds().size(), 1.0 + 1e-9)) {
             reject("Wall: the outline is larger than the periodic box");
         }
-        if (!barrier_) {
-            barrier_ =
-                std::make_shared<Barrier>(outline_, loops_,
-                                          side_ == WallSide::automatic ? holds_most_cells(tissue)
-                                                                       : side_ == WallSide::inside);
-        }
+        find_side(tissue);
     }
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
+        find_side(tissue);
         const double stiffness = stiffness_();
-        tissue.team.for_each(tissue.points.size(),
-                             [&, margin = margin_()](Index i) { forces[i] += stiffness * way_out(tissue, i, margin); });
+        tissue.team.for_each(tissue.points.size(), [&, margin = margin_()](Index i) {
+            forces[i] += stiffness * way_out(tissue, i, margin);
+        });
         for_each_corner_contact(tissue, [&](const CornerContact& contact) {
             forces[contact.from] += (stiffness * (1.0 - contact.share)) * contact.way_out;
             forces[contact.to] += (stiffness * contact.share) * contact.way_out;
@@ -45,6 +44,7 @@ public:
     }
 
     double energy(const TissueState& tissue) override {
+        find_side(tissue);
         double sum = 0.0;
         for (Index i = 0; i < tissue.points.size(); ++i) {
             sum += norm2(way_out(tissue, i, margin_()));
@@ -104,6 +104,15 @@ private:
         }
     }
 
+    void find_side(const TissueState& tissue) {
+        if (!barrier_) {
+            barrier_ =
+                std::make_shared<Barrier>(outline_, loops_,
+                                          side_ == WallSide::automatic ? holds_most_cells(tissue)
+                                                                       : side_ == WallSide::inside);
+        }
+    }
+
     [[nodiscard]] bool holds_most_cells(const TissueState& tissue) const {
         Index inside = 0;
         for (Index i = 0; i < tissue.points.size(); ++i) {
@@ -125,7 +134,7 @@ private:
     Outline outline_;
     WallSide side_;
     LineWalk walk_;
-    std::shared_ptr<const Barrier> barrier_;  ///< from the first `prepare` on
+    std::shared_ptr<const Barrier> barrier_;  ///< once it has seen a tissue
 };
 
 }  // namespace

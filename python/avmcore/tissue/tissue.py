@@ -243,6 +243,8 @@ class Tissue(CellArrays):
             tissue.fields[name] = np.concatenate(
                 [patch.fields.get(name, np.full(patch.n_cells, np.nan)) for patch in patches]
             )
+        for name in {name for patch in patches for name in patch.junction_fields}:
+            tissue.junction_fields[name] = _combined_junction_field(tissue, patches, name)
         return tissue
 
     @classmethod
@@ -304,6 +306,25 @@ def from_handle(cls: type[Tissue], handle: Handle) -> Tissue:
     tissue = cls.__new__(cls)
     tissue._handle = handle  # noqa: SLF001
     return tissue
+
+
+def _combined_junction_field(whole: Tissue, patches: list[Tissue], name: str) -> Floats:
+    """Each junction takes the value of its pair of cells, and at the rim that of its length."""
+    known: dict[tuple[int, int], list[tuple[float, float]]] = {}
+    start = 0
+    for patch in patches:
+        ids, lengths = patch.junctions
+        pairs = np.where(ids < 0, -1, start + np.searchsorted(patch.ids, ids)).tolist()
+        values = patch.junction_fields.get(name, np.full(len(ids), np.nan))
+        for (first, second), length, value in zip(pairs, lengths, values, strict=True):
+            known.setdefault((first, second), []).append((length, value))
+        start += patch.n_cells
+
+    def value_of(pair: list[int], length: float) -> float:
+        options = known.get((pair[0], pair[1]), [(length, 0.0)])
+        return min(options, key=lambda option: abs(option[0] - length))[1]
+
+    return np.array(list(map(value_of, whole.junctions.ids.tolist(), whole.junctions.lengths)))
 
 
 def _packing(n: int | None, area: float, seed: int, fixed_boundary: ArrayLike) -> _core.Packing:
