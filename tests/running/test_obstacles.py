@@ -62,8 +62,10 @@ def test_a_front_parts_at_a_pillar_and_fuses_behind_it():
         (block(4, 4), block(2.6, 2.6)),
         (block(12, 1.2), np.linspace((-5, 0), (5, 0), 11)),
         (circle(2.5, 3), circle(1.2, 3)),
+        (circle(1, 60) * np.tile([3, 3.6], 30)[:, None], circle(2.3, 12)),
+        (circle(1, 10) * np.tile([2, 5], 5)[:, None], circle(1.2, 12)),
     ],
-    ids=["pillar", "square", "bar", "triangle"],
+    ids=["pillar", "square", "bar", "triangle", "rough", "star"],
 )
 @pytest.mark.parametrize("periodic", [False, True])
 def test_a_hole_opens_in_an_obstacle_under_the_tissue(outline, places, periodic):

@@ -124,7 +124,7 @@ def test_an_automatic_step_follows_the_equations(texts, until):
     expected = solve_ivp(rates, (0, sim.time), [0, 0], rtol=1e-8, atol=1e-10).y[:, -1]
     found = [sim.tissue.fields[name][0] for name in "ab"]
     np.testing.assert_allclose(found, expected, atol=0.08)
-    assert sim.step < 4000
+    assert sim.step < 10_000  # the step has not collapsed
 
 
 def test_an_automatic_step_follows_a_parameter_that_stiffens():
@@ -216,3 +216,36 @@ def test_a_strain_rate_that_oscillates(dt):
     sim.run(until=3)
     assert sim.tissue.box[2] == pytest.approx(0.1 * np.sin(15), abs=2e-5)
     assert sim.tissue.box[0] == pytest.approx(width * np.exp(0.09), rel=1e-12)
+
+
+@pytest.mark.parametrize("k", [10, 50])
+def test_an_automatic_step_notices_an_equation_that_switches_on(k):
+    sim = still(dt="auto", c=0)
+    sim.population = [avm.TypeSwitch("b", when="age > 3 + x / 2")]
+    sim.equations = [avm.Rate("c", f"{k} * (type == 'b') * (1 - c)")]
+    highest = []
+    sim.writers = [avm.Callback(lambda sim: highest.append(sim.tissue.fields["c"].max()), 1)]
+    sim.run(until=10)
+    assert max(highest) <= 1
+    assert sim.tissue.fields["c"] == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("clock", ["t", "age", "own"])
+def test_an_automatic_step_follows_any_phase(clock):
+    equations = [avm.Rate("c", f"sin(2 * pi * {clock})**2"), avm.Rate("own", "1")]
+    sim = still(dt="auto", equations=equations, c=100, own=100)
+    sim.run(until=10)
+    assert sim.tissue.fields["c"] == pytest.approx(105, abs=0.01)
+
+
+def test_heuns_scheme_sees_cells_age():
+    sim = still(dt=0.1, scheme="heun", equations=[avm.Rate("c", "age")], c=0)
+    sim.run(10)
+    assert sim.tissue.fields["c"] == pytest.approx(0.5, abs=1e-14)
+
+
+def test_an_automatic_step_keeps_a_field_at_zero_under_a_root():
+    sim = still(dt="auto", equations=[avm.Rate("c", "abs(pressure) - c")], c=0)
+    sim.forces = [avm.VertexModel(shape_index=Formula("3.6 + 0.1 * sqrt(c)"))]
+    sim.run(until=1)
+    assert sim.tissue.fields["c"].min() > 0

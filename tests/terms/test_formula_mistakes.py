@@ -20,6 +20,8 @@ from avmcore import Formula
         ("neighbour_mean(c)", "the nearest is 'neighbor_mean'"),
         ("where(c, 1)", "where takes 3 arguments, but is given 2"),
         ("uniform(1)", "no arguments or 2"),
+        ("area > 3 & age > 5", "bind before a comparison"),
+        ("~c > 0.5", "bind before a comparison"),
         ("x ^ 2", r"\*\*"),
         ("np.sin(x)", "no dots"),
         ("__import__('os').system('true')", "no dots"),
@@ -209,3 +211,19 @@ def test_a_formula_is_a_value():
     rule = avm.Division(when=formula, daughters={"c": "c / 2"})
     assert eval(repr(rule), vars(avm)) == rule
     assert len({rule, pickle.loads(pickle.dumps(rule))}) == 1
+
+
+@pytest.mark.parametrize(
+    ("role", "term", "words"),
+    [
+        ("forces", avm.VertexModel(avm.Field("notch"), 0, 0), "area_modulus.*not negative"),
+        ("population", avm.Growth(avm.Field("notch")), "would shrink cell"),
+    ],
+)
+def test_a_field_that_an_equation_drives_out_of_range_is_caught_at_that_step(role, term, words):
+    sim = started()
+    sim.equations = [avm.Rate("notch", "-20000 * (t > 0.095)")]
+    getattr(sim, role).append(term)
+    with pytest.raises(avm.SimulationError, match=words):
+        sim.run(100)
+    assert sim.step == 11

@@ -175,3 +175,9 @@ def test_combined_patches_keep_them():
     ids, lengths = whole.junctions
     expected = np.where(ids[:, 0] < 21, lengths, np.nan)
     np.testing.assert_allclose(whole.junction_fields["tag"], expected, atol=1e-12)
+
+
+def test_without_a_rate_new_junctions_start_at_zero():
+    tissue = tagged(simulate(avm.Tissue.disk(20))).tissue.copy()
+    simulate(tissue).divide([0])
+    assert by_pair(tissue)[20, 21] == 0

@@ -58,6 +58,8 @@ public:
 
     /// The type that it may give to cells, which the tissue is then told of.
     [[nodiscard]] virtual std::optional<std::string> new_type() const { return {}; }
+    /// The fields that it may set.
+    [[nodiscard]] virtual std::vector<std::string> changed_fields() const { return {}; }
     /// For `Growth` by a formula, which advances with the rate equations.
     [[nodiscard]] virtual const Formula* growth_rate() const { return nullptr; }
     /// As `Force::bind`.

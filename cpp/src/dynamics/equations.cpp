@@ -63,6 +63,9 @@ bool Equations::follows_another(std::size_t k) const {
 }
 
 void Equations::provide_fields(TissueState& state) const {
+    for (auto& field : state.junctions.fields) {
+        field.second.initial = 0.0;
+    }
     for (const Entry& entry : entries_) {
         if (entry.rate.domain() == Domain::junctions) {
             add_junction_field(state, entry.name, entry.initial).initial = entry.initial;

@@ -38,6 +38,10 @@ public:
     /// Swaps those values with the tissue's.
     void exchange(TissueState& state);
 
+    /// Moves the values of `probe`, a copy of the tissue, on by their present rates.
+    void drift(TissueState& probe, double dt) const;
+    /// The longest step in which no value changes by much, at the present rates.
+    [[nodiscard]] double step_for_changes(const TissueState& state) const;
     /// The longest step that keeps them accurate. `look_at(tissue)` must point the evaluator at it.
     double longest_step(const TissueState& state,
                         const std::function<void(const TissueState&)>& look_at) const;
@@ -67,6 +71,8 @@ private:
         return state.points.fields.at(entry.name);
     }
 
+    /// What a change of its values is measured against.
+    static double scale_of(const TissueState& state, const Entry& entry);
     [[nodiscard]] bool follows_another(std::size_t k) const;
     double fastest_response(const TissueState& state, const std::vector<double>& scales,
                             const std::function<void(const TissueState&)>& look_at) const;

@@ -41,7 +41,10 @@ double Equations::fastest_response(const TissueState& state, const std::vector<d
             const std::vector<double>& values = values_of(state, entries_[k]);
             std::vector<double>& nudged = values_of(probe, entries_[k]);
             for (std::size_t i = 0; i < values.size(); ++i) {
-                nudged[i] = values[i] + distance * scales[k] * direction[k][i];
+                // What is not negative stays so, for it may be under a root.
+                const double base =
+                    values[i] < 0.0 ? values[i] : std::max(values[i], nudge * scales[k]);
+                nudged[i] = base + distance * scales[k] * direction[k][i];
             }
         }
         look_at(probe);
@@ -90,22 +93,49 @@ double Equations::fastest_response(const TissueState& state, const std::vector<d
     return std::sqrt(growth * before);
 }
 
+double Equations::scale_of(const TissueState& state, const Entry& entry) {
+    const std::vector<double>& value = values_of(state, entry);
+    const double size =
+        largest_of(Extent(state, entry.rate.domain()), [&](Index i) { return value[i]; });
+    return entry.is("polarity") ? 1.0 : std::max(size, least_scale);
+}
+
+void Equations::drift(TissueState& probe, double dt) const {
+    for (const Entry& entry : entries_) {
+        std::vector<double>& value = values_of(probe, entry);
+        const std::vector<double>& rate = entry.rate.column();
+        for (std::size_t i = 0; i < value.size(); ++i) {
+            value[i] += dt * rate[i] * (entry.is_relative ? value[i] : 1.0);
+        }
+    }
+}
+
+double Equations::step_for_changes(const TissueState& state) const {
+    double fastest = 0.0;  // steps per unit of time
+    for (const Entry& entry : entries_) {
+        const double* value = values_of(state, entry).data();
+        const double* rate = entry.rate.column().data();
+        const bool is_area = entry.is("target_area");
+        const double speed = largest_of(Extent(state, entry.rate.domain()), [&](Index i) {
+            return is_area && !entry.is_relative ? rate[i] / value[i] : rate[i];
+        });
+        if (is_area || entry.is("polarity")) {
+            fastest = std::max(fastest, speed / (is_area ? auto_growth : auto_turn));
+        } else {
+            fastest = std::max(fastest, speed / (auto_change * scale_of(state, entry)));
+        }
+    }
+    return 1.0 / fastest;
+}
+
 double Equations::longest_step(const TissueState& state,
                                const std::function<void(const TissueState&)>& look_at) const {
-    double fastest = 0.0;  // steps per unit of time
+    double fastest = 1.0 / step_for_changes(state);
     std::vector<double> scales;
     for (const Entry& entry : entries_) {
         const Extent extent(state, entry.rate.domain());
         const std::vector<double>& value = values_of(state, entry);
-        const std::vector<double>& rate = entry.rate.column();
-        const double size = largest_of(extent, [&](Index i) { return value[i]; });
-        const double scale =
-            scales.emplace_back(entry.is("polarity") ? 1.0 : std::max(size, least_scale));
-        const double speed = largest_of(extent, [&](Index i) {
-            return entry.is("target_area") && !entry.is_relative ? rate[i] / value[i] : rate[i];
-        });
-        const double allowed = entry.is("polarity") ? auto_turn : auto_change * scale;
-        fastest = std::max(fastest, speed / (entry.is("target_area") ? auto_growth : allowed));
+        const double scale = scales.emplace_back(scale_of(state, entry));
         if (entry.noise) {
             // Noise that is the same for all adds up exactly in a field, whatever the step.
             const std::vector<double>& noise = entry.noise->column();
@@ -121,7 +151,10 @@ double Equations::longest_step(const TissueState& state,
         }
     }
     if (!entries_.empty()) {
-        fastest = std::max(fastest, fastest_response(state, scales, look_at) / auto_response);
+        try {
+            fastest = std::max(fastest, fastest_response(state, scales, look_at) / auto_response);
+        } catch (const FormulaError&) {  // NOLINT(bugprone-empty-catch): only the probe is at fault
+        }
         look_at(state);
     }
     return 1.0 / fastest;

@@ -185,7 +185,7 @@ void Simulation::move(TissueState& state) {
     stepper_->set_draws(seed_, clock_.step);
     stamp_events(clock_.step + 1);
     settle_lines(state, &events_);
-    const bool plans = !dynamics_.integrator.dt && clock_.step >= clock_.end_step;
+    bool plans = !dynamics_.integrator.dt && clock_.step >= clock_.end_step;
     if (plans && clock_.step >= clock_.review_step) {
         clock_.longest_dt = review_step_size(state, dynamics_, *stepper_, time());
         // A fresh tissue may soften quickly, and a formula may stiffen it at any time.
@@ -202,6 +202,14 @@ void Simulation::move(TissueState& state) {
         state.team.lap(Phase::step_size);
     }
     const std::vector<Vec2>& forces = stepper_->forces(state, time());
+    // An equation may switch on at any step.
+    if (!dynamics_.integrator.dt && stepper_->equations().step_for_changes(state) <
+                                        0.5 * (plans ? clock_.longest_dt : clock_.dt)) {
+        clock_.longest_dt =
+            std::min(clock_.longest_dt, step_for_rates(state, dynamics_, *stepper_, time()));
+        clock_.review_step = std::min(clock_.review_step, clock_.step + steps_between_rate_reviews);
+        plans = true;
+    }
     if (plans) {
         clock_.plan(std::min(clock_.longest_dt, step_for_speed(state, *stepper_, forces)));
         stamp_events(clock_.step + 1);
@@ -211,8 +219,7 @@ void Simulation::move(TissueState& state) {
     const bool was_split =
         stepper_->advance(state, time(), dt, {seed_, Purpose::motion, clock_.step}, events_);
 
-    state.team.for_each(state.points.size(),
-                        [dt, age = state.points.age.data()](Index i) { age[i] += dt; });
+    age_points(state, dt);
     clock_.previous_time = time();
     ++clock_.step;
     ++state.steps_lived;

@@ -38,6 +38,11 @@ void reject_null(const Terms& terms, const char* name) {
 
 }  // namespace
 
+void age_points(TissueState& state, double dt) {
+    state.team.for_each(state.points.size(),
+                        [dt, age = state.points.age.data()](Index i) { age[i] += dt; });
+}
+
 void check(const BoxStrain& parameters) { rates_of(parameters); }
 
 void check(const Brownian& parameters) {
@@ -67,6 +72,17 @@ Stepper::Stepper(const Dynamics& dynamics)
     reject_null(dynamics.population, "population");
     for (const auto& rule : dynamics.population) {
         check(rule->every());
+        for (const std::string& name : rule->changed_fields()) {
+            evaluator_.changing_fields().insert(name);
+        }
+    }
+    for (const Equation& equation : dynamics.equations) {
+        if (const auto* rate = std::get_if<Rate>(&equation)) {
+            evaluator_.changing_fields().insert(rate->name);
+        }
+    }
+    for (const std::string& name : built_in_names(Domain::cells)) {
+        evaluator_.changing_fields().erase(name);
     }
 }
 
@@ -113,10 +129,21 @@ void Stepper::prepare(TissueState& state, double dt) {
 double Stepper::longest_step_for_formulas(const TissueState& state, double time) {
     constexpr double most_phase = 0.05;
     look_at(state, time);
-    const double for_phases = most_phase / evaluator_.highest_frequency();
-    return std::min(for_phases, equations_.longest_step(state, [&](const TissueState& probe) {
-        look_at(probe, time);
-    }));
+    double longest =
+        equations_.longest_step(state, [&](const TissueState& probe) { look_at(probe, time); });
+    if (!evaluator_.program().phases().empty()) {
+        const double dt = 1e-6 + 1e-12 * time;
+        TissueState probe = state;
+        equations_.drift(probe, dt);
+        age_points(probe, dt);
+        try {
+            longest =
+                std::min(longest, most_phase * dt / evaluator_.largest_phase_change(probe, dt));
+        } catch (const FormulaError&) {  // only the probe is at fault
+            look_at(state, time);
+        }
+    }
+    return longest;
 }
 
 void Stepper::add_conservative_forces(const TissueState& state, double time,
@@ -297,6 +324,9 @@ bool Stepper::try_step(TissueState& state, double time, double dt, const Stream&
         trial_derivatives_ = derivatives_;
         if (!apply(trial_, trial_derivatives_, box, dt, noise, nullptr)) {
             return false;
+        }
+        if (has_formulas()) {
+            age_points(trial_, dt);
         }
         sum_forces(trial_, time + dt, trial_derivatives_);
         sum_torques(trial_, trial_derivatives_);

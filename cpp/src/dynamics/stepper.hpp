@@ -10,6 +10,8 @@
 
 namespace avmcore {
 
+void age_points(TissueState& state, double dt);
+
 /// The Brownian integrator: sums forces and torques, and moves a tissue by one step.
 class Stepper {
 public:
@@ -34,6 +36,7 @@ public:
     [[nodiscard]] double strain_rate() const;
     [[nodiscard]] bool has_formulas() { return evaluator_.program().size() > 0; }
     [[nodiscard]] bool has_formulas_of_time() { return evaluator_.program().reads_time(); }
+    [[nodiscard]] const Equations& equations() const { return equations_; }
     /// The longest step that the equations, and the formulas that oscillate, allow.
     double longest_step_for_formulas(const TissueState& state, double time);
 

@@ -313,20 +313,25 @@ void Evaluator::read(Quantity quantity, Span block, double* out) const {
     }
 }
 
-double Evaluator::highest_frequency() {
+double Evaluator::largest_phase_change(const TissueState& later, double dt) {
+    const TissueState& tissue = *tissue_;
     const double now = time_;
-    const double later = now + 1e-6 * (1.0 + now);
-    double highest = 0.0;
+    std::vector<std::vector<double>> before;
     for (const Index phase : program_.phases()) {
-        look_at(*tissue_, later, draws_);
-        const std::vector<double> ahead = column(phase).values;
-        look_at(*tissue_, now, draws_);
-        const std::vector<double>& values = column(phase).values;
-        for (std::size_t i = 0; i < values.size(); ++i) {
-            highest = std::max(highest, std::abs(ahead[i] - values[i]) / (later - now));
+        before.push_back(column(phase).values);
+    }
+    look_at(later, now + dt, draws_);
+    double largest = 0.0;
+    for (std::size_t k = 0; k < before.size(); ++k) {
+        const std::vector<double>& after = column(program_.phases()[k]).values;
+        for (std::size_t i = 0; i < after.size(); ++i) {
+            // A phase that jumps has no frequency.
+            const double change = std::abs(after[i] - before[k][i]);
+            largest = change > largest && change < 0.1 ? change : largest;
         }
     }
-    return highest;
+    look_at(tissue, now, draws_);
+    return largest;
 }
 
 }  // namespace avmcore

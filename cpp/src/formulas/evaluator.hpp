@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "formulas/program.hpp"
@@ -20,6 +22,10 @@ public:
     void clear();
     Program& program() { return program_; }
 
+    /// The fields of cells that change during a run. A parameter that reads one is checked as a
+    /// formula is.
+    std::set<std::string>& changing_fields() { return changing_fields_; }
+
     /// Makes the tissue's junction table a need of this program, whatever its formulas read.
     void require_junctions() { requires_junctions_ = true; }
     /// Whether the tissue must keep its junction table.
@@ -35,8 +41,9 @@ public:
     };
     const Column& column(Index instruction);
 
-    /// How fast the fastest of the program's phases turns. It ends as after `look_at`.
-    double highest_frequency();
+    /// The most by which one of the program's phases differs in `later`, the same points `dt` on.
+    /// It ends as after `look_at`.
+    double largest_phase_change(const TissueState& later, double dt);
 
 private:
     struct Result : Column {
@@ -57,6 +64,7 @@ private:
 
     Program program_;
     Pressure pressure_;
+    std::set<std::string> changing_fields_;
     bool requires_junctions_ = false;
     const TissueState* tissue_ = nullptr;
     double time_ = 0.0;

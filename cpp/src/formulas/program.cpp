@@ -58,13 +58,15 @@ private:
         }
         const char* owner = needed == Domain::cells ? "a cell" : "a junction";
         if (domain == Domain::time) {
-            reject("'", word, "' belongs to ", owner, ", but this is one number for the whole "
+            reject("'", word, "' belongs to ", owner,
+                   ", but this is one number for the whole "
                    "tissue, which may depend on t alone");
         }
-        reject("'", word, "' belongs to ", owner,
-               needed == Domain::cells
-                   ? "; for a junction, put it in cell_sum, cell_mean, cell_difference or cell_product"
-                   : "; for a cell, put it in junction_sum or junction_mean");
+        reject(
+            "'", word, "' belongs to ", owner,
+            needed == Domain::cells
+                ? "; for a junction, put it in cell_sum, cell_mean, cell_difference or cell_product"
+                : "; for a cell, put it in junction_sum or junction_mean");
     }
 
     [[nodiscard]] std::vector<std::string> field_names(Domain domain) const {
@@ -158,7 +160,9 @@ private:
     }
 
     Index sum_over_neighbors(const std::string& word, const Formula& argument) {
-        const auto has_part = [&](const char* part) { return word.find(part) != std::string::npos; };
+        const auto has_part = [&](const char* part) {
+            return word.find(part) != std::string::npos;
+        };
         const bool of_junctions = has_part("junction");
         const Index values = column(argument, of_junctions ? Domain::junctions : Domain::cells);
         const auto [total, weight] =
@@ -209,7 +213,8 @@ private:
         if (word == "uniform" || word == "normal") {
             return draw(word, in, domain);
         }
-        if ((word == "sin" || word == "cos" || word == "tan") && program_[in[0]].reads_time) {
+        if ((word == "sin" || word == "cos" || word == "tan") &&
+            program_[in[0]].kind != Kind::number) {
             program_.phases_.push_back(leaf(Kind::column, Domain::time, 0, in[0]));
         }
         return arithmetic(word, in);
@@ -245,7 +250,8 @@ private:
         }
         const std::optional<Op> operation = functions().at(word).operation;
         if (!operation) {
-            return program_.add({Kind::library, Domain::time, {in[0], in.back(), none}, 0, 0.0, word});
+            return program_.add(
+                {Kind::library, Domain::time, {in[0], in.back(), none}, 0, 0.0, word});
         }
         if (in.size() == 1 || operation == Op::where) {
             in.resize(3, none);
@@ -272,7 +278,8 @@ Index Program::add(Instruction instruction) {
             const Instruction& earlier = instructions_[input];
             instruction.reads_time = instruction.reads_time || earlier.reads_time;
             instruction.reads_pressure = instruction.reads_pressure || earlier.reads_pressure;
-            instruction.domain = instruction.domain == Domain::time ? earlier.domain : instruction.domain;
+            instruction.domain =
+                instruction.domain == Domain::time ? earlier.domain : instruction.domain;
         }
     }
     const auto [entry, is_new] = known_.emplace(

@@ -64,7 +64,7 @@ public:
         return std::any_of(instructions_.begin(), instructions_.end(),
                            [](const Instruction& step) { return step.reads_time; });
     }
-    /// The columns of the angles that depend on time, of all sines, cosines and tangents.
+    /// The columns of the angles of all sines, cosines and tangents.
     [[nodiscard]] const std::vector<Index>& phases() const { return phases_; }
 
 private:

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "formulas/evaluator.hpp"
+
 namespace avmcore {
 
 CellValues::CellValues(std::string name, CellParameter parameter, Range range,
@@ -28,6 +30,13 @@ CellValues::CellValues(std::string name, CellParameter parameter, Range range,
 }
 
 void CellValues::bind(Evaluator& evaluator, const TissueState& tissue) {
+    if (const auto* field = std::get_if<Field>(&parameter_)) {
+        formula_.reset();
+        if (evaluator.changing_fields().count(field->name) != 0 &&
+            tissue.points.fields.count(field->name) != 0) {
+            formula_.emplace(name_, Formula::name(field->name), Domain::cells, range_);
+        }
+    }
     if (formula_) {
         formula_->bind(evaluator, tissue);
     }
@@ -52,7 +61,7 @@ void CellValues::prepare(const TissueState& tissue) {
             reject(name_, " names the field '", field->name,
                    "', but this tissue has no such field; set it first");
         }
-        for (Index slot = 0; slot < tissue.points.size(); ++slot) {
+        for (Index slot = 0; slot < tissue.points.size() && !formula_; ++slot) {
             if (tissue.points.is_cell(slot) && !in_range(found->second[slot], range_)) {
                 checked(message(name_, " of ", tissue.describe(slot), ", from the field '",
                                 field->name, "',"),
@@ -67,7 +76,7 @@ kernels::Values CellValues::view(const TissueState& tissue) const {
     values.ghost = ghost_;
     if (const auto* number = std::get_if<double>(&parameter_)) {
         values.uniform = *number;
-    } else if (const auto* field = std::get_if<Field>(&parameter_)) {
+    } else if (const auto* field = std::get_if<Field>(&parameter_); field != nullptr && !formula_) {
         values.by_slot = tissue.points.fields.at(field->name).data();
     } else if (formula_ && formula_->is_uniform()) {
         values.uniform = formula_->number();

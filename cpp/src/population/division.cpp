@@ -53,6 +53,15 @@ public:
 
     [[nodiscard]] Every every() const override { return every_; }
 
+    [[nodiscard]] std::vector<std::string> changed_fields() const override {
+        std::vector<std::string> names;
+        names.reserve(daughters_.size());
+        for (const auto& entry : daughters_) {
+            names.push_back(entry.first);
+        }
+        return names;
+    }
+
     [[nodiscard]] double longest_wait(const TissueState& tissue) const override {
         const Rates rates(*this, tissue);
         static_cast<void>(when_.test(tissue));

@@ -20,14 +20,14 @@ class GrowthRule final : public PopulationRule {
 public:
     explicit GrowthRule(const Growth& growth) : rate_("Growth: rate", growth.rate, Range::finite) {}
 
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        rate_.bind(evaluator, tissue);
+    }
+
     void prepare(const TissueState& tissue, double dt) override {
         rate_.prepare(tissue);
-        const kernels::Values rate = rate_.view(tissue);
-        for (Index i = 0; i < tissue.points.size(); ++i) {
-            if (value_at(rate, tissue, i) * dt <= -1.0) {
-                reject("Growth: rate ", value_at(rate, tissue, i), " would shrink ",
-                       tissue.describe(i), " to nothing in one step of dt = ", dt);
-            }
+        if (rate_.formula() == nullptr) {
+            refuse_vanishing<std::invalid_argument>(tissue, dt);
         }
     }
 
@@ -38,6 +38,9 @@ public:
     }
 
     void apply(TissueState& tissue, const Moment& moment, Fates& /*fates*/) override {
+        if (rate_.formula() != nullptr) {
+            refuse_vanishing<FormulaError>(tissue, moment.elapsed);
+        }
         const kernels::Values rate = rate_.view(tissue);
         double* areas = tissue.points.target_area.data();
         if (rate.by_type == nullptr && rate.by_slot == nullptr) {
@@ -51,6 +54,17 @@ public:
     }
 
 private:
+    template <class Error>
+    void refuse_vanishing(const TissueState& tissue, double dt) const {
+        const kernels::Values rate = rate_.view(tissue);
+        for (Index i = 0; i < tissue.points.size(); ++i) {
+            if (value_at(rate, tissue, i) * dt <= -1.0) {
+                throw Error(message("Growth: rate ", value_at(rate, tissue, i), " would shrink ",
+                                    tissue.describe(i), " to nothing in one step of dt = ", dt));
+            }
+        }
+    }
+
     CellValues rate_;
 };
 

@@ -33,7 +33,8 @@ Barrier::Barrier(Outline outline, const std::vector<Polygon>& loops, bool tissue
     }
 }
 
-// From some of the edges, a circle that touches the edge swells until it meets another.
+// From some of the edges, a circle that touches the edge swells until it meets another. Those
+// circles miss the body of a rough or spiky shape, so that is sampled on a grid.
 Barrier::Island Barrier::island_within(const Polygon& loop) const {
     constexpr std::size_t most_edges = 16;
     Island island{loop, Bounds(loop), {}, 0.0};
@@ -59,6 +60,22 @@ Barrier::Island Barrier::island_within(const Polygon& loop) const {
         }
         circles.emplace_back(low, centre(low));
     }
+    const Vec2 size = island.bounds.size();
+    const auto is_snug = [&](const auto& circle) {
+        return circle.first > 0.4 * std::max(size.x, size.y);
+    };
+    if (std::none_of(circles.begin(), circles.end(), is_snug)) {
+        constexpr int side = 31;
+        const Outline own({loop}, 0.0);
+        for (int k = 0; k < side * side; ++k) {
+            const int row = k / side;
+            const Vec2 place =
+                island.bounds.low + Vec2{(k % side + 0.5) * size.x, (row + 0.5) * size.y} / side;
+            if (own.contains(place) && contains({}, place)) {
+                circles.emplace_back(norm(way_out({}, place)), place);
+            }
+        }
+    }
     std::stable_sort(circles.begin(), circles.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
     island.radius = circles[0].first;
@@ -66,7 +83,7 @@ Barrier::Island Barrier::island_within(const Polygon& loop) const {
         const auto is_near = [&](Vec2 other) {
             return norm(other - circle.second) < island.radius;
         };
-        if (circle.first >= 0.5 * island.radius &&
+        if (circle.first >= 0.5 * island.radius && island.middles.size() < 2 * most_edges &&
             std::none_of(island.middles.begin(), island.middles.end(), is_near)) {
             island.middles.push_back(circle.second);
         }
@@ -80,8 +97,9 @@ Vec2 Barrier::way_out(const Box& box, Vec2 place, double margin) const {
     if (!beyond && margin == 0.0) {
         return {};
     }
-    const std::optional<Vec2> foot =
-        beyond || margin > outline_.reach() ? outline_.nearest(place) : outline_.nearest_within_reach(place);
+    const std::optional<Vec2> foot = beyond || margin > outline_.reach()
+                                         ? outline_.nearest(place)
+                                         : outline_.nearest_within_reach(place);
     if (!foot || *foot == place) {
         return {};
     }

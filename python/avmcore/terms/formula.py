@@ -223,6 +223,9 @@ class _Translator:
         return operands[0] if len(operands) == 1 else self.call(word, operands, node)
 
     def compare(self, op: ast.cmpop, left: ast.expr, right: ast.expr) -> _core.Formula:
+        for side in (left, right):
+            if isinstance(getattr(side, "op", None), ast.BitAnd | ast.BitOr | ast.Invert):
+                self.refuse("&, | and ~ bind before a comparison; write and, or, not", side)
         is_type = [isinstance(side, ast.Name) and side.id == "type" for side in (left, right)]
         if not any(is_type):
             if type(op) not in _OPERATORS:
