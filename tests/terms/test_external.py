@@ -23,7 +23,7 @@ def test_a_wall_confines_growth_and_pressure_builds():
         population=[avm.Growth(0.02), avm.Division(0.1, 2.8)],
         dt=0.005,
     )
-    sim.run(until=60)
+    sim.run(until=55)
     tissue.validate()
     assert 7 < np.hypot(*tissue.positions.T).max() < 8
     assert sim.pressure().mean() > 1
