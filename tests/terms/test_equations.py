@@ -1,5 +1,7 @@
 """Rate equations, and formulas as parameters, against closed forms."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -249,3 +251,18 @@ def test_an_automatic_step_keeps_a_field_at_zero_under_a_root():
     sim.forces = [avm.VertexModel(shape_index=Formula("3.6 + 0.1 * sqrt(c)"))]
     sim.run(until=1)
     assert sim.tissue.fields["c"].min() > 0
+
+
+def test_a_table_by_types_may_hold_formulas():
+    def forces(value):
+        pairs = {("a", "b"): value(0.3), ("a", "a"): value(0.2), ("boundary", "b"): 0.1}
+        return avm.SelfPropulsion({"a": value(0.5), "b": 0.2}), avm.JunctionTension(pairs)
+
+    tissue = avm.Tissue.disk(40, types={"a": 0.5, "b": 0.5})
+    sim = pickle.loads(pickle.dumps(simulate(tissue, *forces(lambda k: Formula("k + t", k=k)))))
+    sim.run(10)
+    twin = simulate(sim.tissue.copy(), *forces(lambda k: k + 0.1))
+    np.testing.assert_allclose(all_forces(sim), all_forces(twin), atol=1e-14)
+    sim.tissue.types = "c"
+    with pytest.raises(avm.SimulationError, match="'b': 0.2, else nan.* is NaN for cell 0"):
+        sim.run(1)

@@ -59,7 +59,7 @@ def test_a_bad_text_is_refused_when_the_formula_is_made(text, words):
         (lambda: Formula("k", k="1"), "k must be a number"),
         (lambda: Formula("k", k=np.nan), "k must be finite"),
         (lambda: avm.Growth("0.1 * area"), r"pass Formula\('0.1 \* area'\)"),
-        (lambda: avm.Growth({"a": Formula("x")}), "put the types in one Formula"),
+        (lambda: avm.JunctionTension({("a", "b"): Formula("t"), ("b", "a"): 1}), "given twice"),
         (lambda: avm.BoxStrain(Formula("0.1 * x")), "may depend on t alone"),
         (lambda: avm.BoundaryTension(Formula("uniform()")), "may depend on t alone"),
         (lambda: avm.BoxStrain(Formula("amp * t", amps=1)), "the nearest is 'amps'"),

@@ -281,7 +281,8 @@ def _of_cells(value: PerCell, sim: Simulation) -> ArrayLike:
     if isinstance(value, Formula):
         return sim.evaluate(value)
     if isinstance(value, Mapping):
-        return np.array([value.get(name, 0.0) for name in tissue.type_names])[tissue.type_codes]
+        each = [_of_cells(value.get(name, 0.0), sim) for name in tissue.type_names]
+        return np.select([tissue.type_codes == code for code in range(len(each))], each)
     return value
 
 

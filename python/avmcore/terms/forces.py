@@ -5,20 +5,22 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
 from .. import _core
 from ..base import inputs
 from ..base.inputs import Floats, Loops, number
-from .formula import Formula, as_formula
+from .formula import Formula, as_formula, by_cases
 from .parameters import (
+    Field,
     FrozenDict,
     InTime,
     Parameters,
     PerCell,
     build,
+    has_formulas,
     in_time,
     optional_per_cell,
     per_cell,
@@ -33,7 +35,7 @@ class Force(Parameters[_core.Force]):
     """The base of all forces."""
 
 
-def _pair_table(name: str, value: object) -> PairTable:
+def _pair_table(name: str, value: object, read: Callable[[str, Any], Any] = number) -> PairTable:
     if value is None:
         return None
     if not isinstance(value, Mapping) or not all(
@@ -42,7 +44,7 @@ def _pair_table(name: str, value: object) -> PairTable:
         raise TypeError(f"{name} must be like {{('red', 'blue'): -6.4}}, but is {value!r}")
     return FrozenDict(
         {
-            (inputs.type_name(name, a), inputs.type_name(name, b)): number(
+            (inputs.type_name(name, a), inputs.type_name(name, b)): read(
                 f"{name}[{a!r}, {b!r}]", tension
             )
             for (a, b), tension in value.items()
@@ -120,8 +122,18 @@ class VertexModel(Force):
 
 def _junction_value(name: str, value: object) -> float | PairTable | Formula:
     if isinstance(value, Mapping):
-        return _pair_table(name, value)
+        return _pair_table(name, value, in_time)
+    if isinstance(value, Field) and value.name.isidentifier():
+        return Formula(value.name)
     return as_formula(name, value) if isinstance(value, str | Formula) else number(name, value)
+
+
+def _joins(pair: tuple[str, str]) -> _core.Formula:
+    """Holds for the junctions between these two types."""
+    first, second = (
+        "on_boundary" if name == "boundary" else f"cell_sum(type == {name!r})" for name in pair
+    )
+    return Formula(f"{first} == 2" if first == second else f"{first} and {second}").tree()
 
 
 @dataclass(frozen=True)
@@ -129,19 +141,26 @@ class JunctionTension(Force):
     """T l for each junction of length l, once. Those at the rim count too.
 
     Args:
-        value: T: a number, a formula for junctions, or {(type, type): number} in either order.
+        value: T: a number, a formula for junctions, or {(type, type): either} in either order.
             Ghosts have the type "boundary", and pairs that are left out have no tension.
     """
 
-    value: float | PairTable | Formula | str
+    value: float | Mapping[tuple[str, str], float | Formula] | Field | Formula | str
 
     _readers = {"value": _junction_value}
 
     def _build(self) -> _core.Force:
         value = self.value
-        return _core.junction_tension(
-            _pair_list(value) if isinstance(value, Mapping) else to_core(value)
-        )
+        if not isinstance(value, Mapping):
+            return _core.junction_tension(to_core(value))
+        if not has_formulas(value):
+            return _core.junction_tension(_pair_list(cast(PairTable, value)))
+        for (a, b), entry in value.items():
+            if value.get((b, a), entry) != entry:
+                raise ValueError(f"JunctionTension: the value of {a, b} is given twice")
+            if a == b == "boundary":
+                raise ValueError("JunctionTension: value has no meaning between ghosts")
+        return _core.junction_tension(by_cases(value, _joins, 0))
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,15 @@ import ast
 import keyword
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from .. import _core
 from ..base import inputs
+
+Key = TypeVar("Key")
 
 LONGEST_TEXT = 10_000
 
@@ -113,6 +115,22 @@ def as_formula(name: str, value: object) -> Formula:
 
 def optional_formula(name: str, value: object) -> Formula | None:
     return None if value is None else as_formula(name, value)
+
+
+def by_cases(
+    cases: Mapping[Key, float | Formula], test: Callable[[Key], _core.Formula], otherwise: float
+) -> _core.Formula:
+    """A table by types as one tree. `test(key)` says where an entry applies."""
+    call, number = _core.Formula.call, _core.Formula.number
+    tree = call("/", [number(0), number(0)]) if math.isnan(otherwise) else number(otherwise)
+    entries = []
+    constants: list[str] = []
+    for key, value in cases.items():
+        formula = as_formula(repr(key), value)
+        tree = call("where", [test(key), formula.tree(), tree])
+        entries.append(f"{key!r}: {formula.text}")
+        constants += formula.constants
+    return tree.written_as(f"{{{', '.join(entries)}, else {otherwise:g}}}", constants)
 
 
 def _constant(name: str, value: object) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar
@@ -11,7 +12,7 @@ import numpy as np
 
 from .. import _core
 from ..base import inputs
-from .formula import Formula
+from .formula import Formula, by_cases
 
 Built = TypeVar("Built")
 Key = TypeVar("Key")
@@ -30,7 +31,7 @@ class Field:
             raise TypeError(f"a Field takes the name of a field, not {self.name!r}")
 
 
-PerCell = float | Mapping[str, float] | Field | Formula
+PerCell = float | Mapping[str, float | Formula] | Field | Formula
 """A number for all cells, a number for each type, a `Field` or a `Formula`."""
 
 InTime = float | Formula
@@ -71,15 +72,8 @@ def per_cell(name: str, value: object) -> PerCell:
     if isinstance(value, Field | Formula):
         return value
     if isinstance(value, Mapping):
-        if any(isinstance(entry, Formula) for entry in value.values()):
-            raise TypeError(
-                f'{name}: put the types in one Formula, as where(type == "a", ..., ...)'
-            )
         return FrozenDict(
-            {
-                inputs.type_name(name, k): inputs.number(f"{name}[{k!r}]", v)
-                for k, v in value.items()
-            }
+            {inputs.type_name(name, k): in_time(f"{name}[{k!r}]", v) for k, v in value.items()}
         )
     if isinstance(value, list | tuple) or np.ndim(value) > 0:  # type: ignore[arg-type]
         raise TypeError(
@@ -118,9 +112,15 @@ def interval(name: str, value: object) -> Every:
     return inputs.integer(name, value, least=1)
 
 
+def has_formulas(table: Mapping[Any, object]) -> bool:
+    return any(isinstance(entry, Formula) for entry in table.values())
+
+
 def to_core(value: object) -> Any:
     if isinstance(value, Formula):
         return value.tree()
+    if isinstance(value, Mapping) and has_formulas(value):
+        return by_cases(value, _core.Formula.type_is, otherwise=math.nan)
     if isinstance(value, Time):
         return _core.Time(value.duration)
     return _core.Field(value.name) if isinstance(value, Field) else value
