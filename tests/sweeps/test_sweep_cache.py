@@ -9,9 +9,11 @@ import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from types import MappingProxyType
 
 import numpy as np
 import pytest
+import released
 from support import DATA
 
 import avmcore as avm
@@ -97,6 +99,16 @@ def on_one_line(k):
     return (lambda x, seed: {"y": x * 2}, lambda x, seed: {"y": x * 3})[k - 2]
 
 
+def with_fields(k):
+    tissue = avm.Tissue.disk(7)
+    tissue.fields["k"] = tissue.junction_fields["k"] = k
+    return tissue
+
+
+def long_arrays(k):
+    return {"k": np.eye(1, 9999, 5000) * k}
+
+
 KINDS = {
     "lambdas without source": lambda k: defined(f"f = lambda x, seed: {{'y': x * {k}}}"),
     "functions without source": lambda k: defined(f"def f(x, seed): return {{'y': x * {k}}}"),
@@ -113,6 +125,15 @@ KINDS = {
     "captured functions": lambda k: capturing([2, 3], {2: min, 3: max}[k]),
     "captured forces": lambda k: capturing(avm.SelfPropulsion(k), lambda value: value.force),
     "captured tissues": lambda k: capturing(avm.Tissue.disk(k), lambda value: value.n_cells),
+    "captured formulas": lambda k: capturing(avm.Formula("k", k=k), lambda f: f.constants["k"]),
+    "captured fields": lambda k: capturing(with_fields(k).fields, lambda value: value["k"][0]),
+    "captured junction fields": lambda k: capturing(
+        with_fields(k).junction_fields, lambda value: value["k"][0]
+    ),
+    "read-only dicts": lambda k: capturing(
+        MappingProxyType(long_arrays(k)), lambda value: value["k"].sum()
+    ),
+    "views of dicts": lambda k: capturing(long_arrays(k).values(), lambda value: sum(value).sum()),
     "partials of closures": lambda k: functools.partial(apply, lambda: k),
     "callable objects": Model,
     "methods": lambda k: Model(k).__call__,
@@ -141,6 +162,38 @@ def test_functions_in_the_grid_are_told_apart(tmp_path):
 
     found = [run(apply, tmp_path, reading(k)) for k in (2, 3, 2)]
     assert found == [(20, True), (30, True), (20, False)]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda k: avm.Formula("k * area", k=k),
+        lambda k: avm.Formula(f"{k} * area"),
+        lambda k: avm.SelfPropulsion(avm.Formula("k", k=k)),
+        lambda k: avm.JunctionRate("pull", "-pull", noise=f"{k}"),
+        lambda k: avm.Death(rate=0.1, when=f"area < {k}"),
+        lambda k: avm.Division(0.1, 3, when=f"area > {k}"),
+        lambda k: avm.Division(0.1, 3, daughters={"polarity": k}),
+        lambda k: avm.ShapeAlignment(1, toward=(1, k)),
+    ],
+)
+def test_formulas_and_later_arguments_in_the_grid_are_told_apart(make, tmp_path):
+    def describe(x, seed):
+        return {"y": repr(x)}
+
+    found = [run(describe, tmp_path, {"x": [make(k)]}) for k in (2, 3, 2)]
+    assert found == [(repr(make(2)), True), (repr(make(3)), True), (repr(make(2)), False)]
+
+
+def test_parameter_objects_have_the_seeds_of_the_release():
+    """A seed is the start of the point's name, by which a cache knows it too."""
+    with ThreadPoolExecutor(1) as pool:
+        table = avm.sweep(lambda term, seed: {}, {"term": released.parameters()}, executor=pool)
+    assert table.seed.tolist() == [
+        *(3848795496, 361530993, 2070850511, 2576936262, 1861864417, 3940681412, 3638921728),
+        *(581024410, 908676285, 1052127364, 3223381513, 241717258, 357733989, 1039801436),
+        *(3514953679, 1788942777, 635323968, 1042781064),
+    ]
 
 
 def test_another_process_finds_the_points(tmp_path):

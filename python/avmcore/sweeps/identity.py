@@ -13,12 +13,15 @@ import sys
 import sysconfig
 import weakref
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import ItemsView, Iterator, ValuesView
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
+
+from ..running.events import Events
+from ..tissue.fields import Fields
 
 _LIBRARIES = re.compile(
     r".*/(site|dist)-packages/|<frozen |"
@@ -146,6 +149,11 @@ class _Hasher:
             return [self.hash(item) for item in value]
         if type(value) is dict:
             return [*sorted(self.hash(item) for item in value.items())]
+        # Pickle cannot save these views, and their repr leaves values out.
+        if isinstance(value, Fields | Events | MappingProxyType):
+            return [self.hash(dict(value))]
+        if isinstance(value, ValuesView | ItemsView):
+            return [self.hash(list(value))]
         if isinstance(value, set | frozenset):
             return [*sorted(self.hash(item) for item in value)]
         if isinstance(value, bytes):

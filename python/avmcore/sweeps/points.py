@@ -14,10 +14,18 @@ from typing import Any
 
 import numpy as np
 
+from ..terms.alignment import ShapeAlignment
+from ..terms.formula import Formula
+from ..terms.population import Death, Division
+
 Grid = Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]]
 
 OWN_COLUMNS = ("replica", "seed", "error")
 MOST_POINTS = 1_000_000
+
+# Arguments that version 0.1.0 lacked. They count only where they are given, so that its points keep
+# their seeds and their files in a cache.
+_LATER_ARGUMENTS = {ShapeAlignment: ("toward",), Death: ("when",), Division: ("when", "daughters")}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,14 +63,19 @@ def _plain(value: Any) -> Any:
         return {"items": sorted(digest(item) for item in value.items())}
     if isinstance(value, functools.partial):
         return {"partial": _plain([value.func, value.args, value.keywords])}
+    if isinstance(value, Formula):
+        return {"Formula": _plain([value.text, value.constants])}
     if hasattr(value, "__qualname__"):
         return {"function": value.__qualname__}
     if dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        for kind, later in _LATER_ARGUMENTS.items():
+            if isinstance(value, kind):
+                fields = {k: v for k, v in fields.items() if k not in later or v is not None}
         return {type(value).__name__: _plain(fields)}
     raise TypeError(
         f"sweep cannot tell one {type(value).__name__} from another. Pass numbers, strings, "
-        "parameter objects or lists of them, and build the rest inside the function"
+        "formulas, parameter objects or lists of them, and build the rest inside the function"
     )
 
 
