@@ -5,6 +5,7 @@ import pickle
 import shutil
 from multiprocessing import get_context
 
+import meshio
 import pytest
 from failures import contents
 from support import DATA, lively
@@ -66,6 +67,44 @@ def test_a_run_leaves_alone_what_another_has_written_since(
     start(seed=1).run(steps)
     for sim in first, avm.Simulation.load(tmp_path / "a.avm"), pickle.loads(pickle.dumps(first)):
         assert_refused(sim, tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["trajectory", "vtp"])
+def test_runs_that_differ_only_in_their_junction_fields(kind, tmp_path, monkeypatch):
+    monkeypatch.delattr(os, "setxattr", raising=False)
+
+    def start(rate):
+        writers = [WRITERS[kind](tmp_path, overwrite=True)]
+        sim = lively(avm.Tissue.disk(7), writers=writers, equations=[avm.JunctionRate("m", rate)])
+        sim.run(4)
+        return sim
+
+    start("1").save(tmp_path / "a.avm")
+    avm.Simulation.load(tmp_path / "a.avm").run(2)
+    start("2").run(4)
+    assert_refused(avm.Simulation.load(tmp_path / "a.avm"), tmp_path)
+
+
+@pytest.mark.parametrize("attributes", [True, False])
+def test_a_script_may_edit_and_remove_its_vtp_frames(tmp_path, attributes, monkeypatch):
+    if not attributes:
+        monkeypatch.delattr(os, "setxattr", raising=False)
+
+    def add_array(sim):
+        path = tmp_path / f"cells_{sim.step:010d}.vtp"
+        mesh = meshio.read(path)
+        mesh.point_data["x"] = mesh.points[:, 0]
+        mesh.write(path)
+
+    sim = lively(
+        avm.Tissue.disk(7), writers=[avm.VTPWriter(tmp_path, 2), avm.Callback(add_array, 2)]
+    )
+    sim.run(4)
+    (tmp_path / "cells_0000000004.vtp").unlink()
+    sim.run(4)
+    frames = sorted(tmp_path.glob("*.vtp"))
+    assert [int(path.stem[-10:]) for path in frames] == [0, 2, 6, 8]
+    assert all("x" in meshio.read(path).point_data for path in frames)
 
 
 @pytest.mark.usefixtures("needs_attributes")

@@ -79,8 +79,11 @@ class TrajectoryWriter(FileWriter):
 def _checksums(read: Callable[[str], NDArray[Any]]) -> tuple[int, int]:
     """Of a frame's positions, and of what else tells it from another run's."""
     header = read("avmcore/header").tobytes()
+    tissue = json.loads(header)["tissue"]
     names = ["polarity", "target_area", "velocity", "type"]
-    names += ["fields"] * bool(json.loads(header)["tissue"]["field_names"])
+    names += ["fields"] * bool(tissue["field_names"])
+    if tissue.get("junction_fields") and "junction_values" not in tissue["empty"]:
+        names.append("junction_values")
     crc = zlib.crc32(read("log/time").tobytes() + header)
     for name in names:
         crc = zlib.crc32(read(f"avmcore/{name}").tobytes(), crc)

@@ -14,6 +14,7 @@ from ...tissue.export import boundary_mesh, cell_mesh, junction_mesh, triangle_m
 from ..file_writer import FileWriter, append_at, numbered
 from ..opening import PathLike
 from ..outputs import Mark
+from ..sharing import checksum, stamp
 
 _FRAMES = r"(?:cells|triangulation|boundaries|junctions)_(\d+)\.vtp"
 _PVD_HEAD = '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
@@ -66,6 +67,10 @@ class VTPWriter(FileWriter):
     def _frame_file(self, mark: Mark) -> Path:
         return self.folder / f"cells_{mark.step:010d}.vtp"
 
+    def _stamp(self, mark: Mark) -> tuple[object, ...]:
+        """Any other run changes the list too. A frame that changes alone was edited by the user."""
+        return (stamp(self.path),)
+
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         meshes = {"cells": cell_mesh(sim.tissue, sim.cell_forces())}
         if self.triangulation:
@@ -80,4 +85,6 @@ class VTPWriter(FileWriter):
             mesh.field_data["TimeValue"] = np.array([sim.time])
             mesh.write(self.folder / file)
             entries += _PVD_ENTRY.format(sim.time, part, name, file)
+            if name == "junctions":  # two runs may differ in nothing else
+                entries += f"    <!-- CRC-32 {checksum(self.folder / file)} -->\n"
         return append_at(self.path, mark, entries.encode(), _PVD_FOOT)
