@@ -258,6 +258,34 @@ def test_two_writers_of_one_run_do_not_share_frames(tmp_path):
         lively(avm.Tissue.disk(7), writers=writers).run(2)
 
 
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_writer_goes_on_where_a_subclass_of_it_began(kind, tmp_path):
+    for name in "plain", "mixed":
+        first = WRITERS[kind](tmp_path / name)
+        if name == "mixed":
+            first.__class__ = type("Mine", (type(first),), {})
+        sim = lively(avm.Tissue.disk(7), writers=[first])
+        sim.run(2)
+        sim.writers = [WRITERS[kind](tmp_path / name)]
+        sim.run(2)
+    if kind == "checkpoint":
+        assert avm.Simulation.load(tmp_path / "mixed" / "auto.avm").step == 4
+    else:
+        assert contents(tmp_path / "mixed") == contents(tmp_path / "plain")
+
+
+@pytest.mark.parametrize(("kind", "ending"), [("log", "csv"), ("samos log", "log")])
+def test_a_log_leaves_alone_a_file_that_is_named_like_a_frame(kind, ending, tmp_path):
+    other = tmp_path / f"a_0000000002.{ending}"
+    other.write_text("someone else's")
+    os.utime(other, (1, 1))
+    sim = lively(avm.Tissue.disk(7), writers=[WRITERS[kind](tmp_path)])
+    sim.run(2)
+    (tmp_path / f"a.{ending}").unlink()
+    sim.run(2)
+    assert other.stat().st_mtime == 1
+
+
 def test_a_refused_run_leaves_no_folder(tmp_path):
     (tmp_path / "a.csv").write_text("earlier")
     writers = [WRITERS["vtp"](tmp_path / "deep"), WRITERS["log"](tmp_path)]

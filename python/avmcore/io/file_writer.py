@@ -79,7 +79,10 @@ class FileWriter(Writer):
         return tuple(map(stamp, self._latest_files(mark)))
 
     def _heading(self) -> tuple[str, ...]:
-        return type(self).__name__, *map(str, self._arguments().get("quantities", ()))
+        """A user's subclass of one of our writers goes by that writer's name."""
+        ours = next(cls for cls in type(self).__mro__ if cls.__module__.startswith("avmcore."))
+        kind = type(self) if ours is FileWriter else ours
+        return kind.__name__, *map(str, self._arguments().get("quantities", ()))
 
     def _check_heading(self, heading: tuple[str, ...]) -> None:
         if heading != self._heading():

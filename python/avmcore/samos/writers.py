@@ -90,6 +90,9 @@ class SamosLog(FileWriter):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"quantities": self.quantities}
 
+    def _frame_file(self, mark: Mark) -> None:
+        return None
+
     def _append(self, sim: Simulation, mark: Mark) -> Mark:
         names = ["step", *self.quantities]
         legend = " ".join(f"({number}) {name}" for number, name in enumerate(names, start=1))

@@ -62,8 +62,11 @@ class LogWriter(FileWriter):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"quantities": self.quantities}
 
+    def _frame_file(self, mark: Mark) -> None:
+        return None
+
     def _check_heading(self, heading: tuple[str, ...]) -> None:
-        if heading[0] != type(self).__name__:
+        if heading[0] != self._heading()[0]:
             super()._check_heading(heading)
         columns = _read_columns(self.path)
         labels = _labels(heading[1:], columns)[1]
