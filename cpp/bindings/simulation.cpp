@@ -9,8 +9,10 @@ void bind_simulation(py::module_& module) {
     py::class_<Dynamics>(module, "Dynamics")
         .def(py::init<decltype(Dynamics::forces), Brownian, decltype(Dynamics::alignment),
                       decltype(Dynamics::population), BoxStrain, Topology>())
-        .def("add_equation", [](Dynamics& self, const Rate& rate) { self.equations.emplace_back(rate); })
-        .def("add_equation", [](Dynamics& self, const JunctionRate& rate) { self.equations.emplace_back(rate); });
+        .def("add_equation",
+             [](Dynamics& self, const Rate& rate) { self.equations.emplace_back(rate); })
+        .def("add_equation",
+             [](Dynamics& self, const JunctionRate& rate) { self.equations.emplace_back(rate); });
 
     module.attr("event_names") = event_names;
     py::class_<Events>(module, "Events")
@@ -69,7 +71,8 @@ void bind_simulation(py::module_& module) {
         .def("torques", as_array(&Simulation::torques))
         .def("stress", as_array(&Simulation::stress))
         .def("pressure", as_array(&Simulation::pressure))
-        .def("evaluate", [](Simulation& self, const Formula& formula, Domain domain) { return to_array(self.evaluate(formula, domain)); })
+        .def("evaluate", [](Simulation& self, const Formula& formula,
+                            Domain domain) { return to_array(self.evaluate(formula, domain)); })
         .def("stress_field",
              [](Simulation& self, const Input<double>& places, double width) {
                  return to_array(self.stress_field(to_points(places), width));

@@ -48,7 +48,8 @@ void store_junctions(const JunctionTable& table, py::dict& stored) {
             rows.push_back(row);
         }
     }
-    std::sort(rows.begin(), rows.end(), [&](Index a, Index b) { return table.ids[a] < table.ids[b]; });
+    std::sort(rows.begin(), rows.end(),
+              [&](Index a, Index b) { return table.ids[a] < table.ids[b]; });
     std::vector<Id> ids;
     for (const Index row : rows) {
         ids.insert(ids.end(), table.ids[row].begin(), table.ids[row].end());
@@ -69,7 +70,8 @@ void store_junctions(const JunctionTable& table, py::dict& stored) {
 JunctionTable stored_junctions(const py::dict& stored) {
     const std::vector<Id> ids = to_vector(stored["junction_ids"].cast<Input<Id>>());
     const std::vector<double> values = to_vector(stored["junction_values"].cast<Input<double>>());
-    const auto fields = stored["junction_fields"].cast<std::vector<std::pair<std::string, double>>>();
+    const auto fields =
+        stored["junction_fields"].cast<std::vector<std::pair<std::string, double>>>();
     if (2 * values.size() != ids.size() * fields.size()) {
         throw std::invalid_argument("its junction fields differ in length");
     }

@@ -40,10 +40,10 @@ void bind_forces(py::module_& module) {
         .value("outside", WallSide::outside);
     module.def("vertex_model", &force<VertexModel, Parameter, Parameter, Optional, Optional,
                                       const ByPair&, std::optional<PhaseIn>>);
-    module.def(
-        "soft_core",
-        &force<SoftCore, double, double, const ByPair&, const ByPair&, std::optional<PhaseIn>, Formulas>);
-    module.def("junction_tension", &force<JunctionTension, const decltype(JunctionTension::value)&>);
+    module.def("soft_core", &force<SoftCore, double, double, const ByPair&, const ByPair&,
+                                   std::optional<PhaseIn>, Formulas>);
+    module.def("junction_tension",
+               &force<JunctionTension, const decltype(JunctionTension::value)&>);
     module.def("boundary_tension", &force<BoundaryTension, double, double, Formulas>);
     module.def("boundary_bending", &force<BoundaryBending, double, Formulas>);
     module.def("self_propulsion", &force<SelfPropulsion, Parameter>);
@@ -80,8 +80,10 @@ void bind_population(py::module_& module) {
         .value("long_axis", DivisionAxis::long_axis)
         .value("random", DivisionAxis::random);
     module.def("growth", &rule<Growth, Parameter>);
-    module.def("division", &rule<Division, Parameter, Parameter, Every, DivisionAxis, Condition, Formulas>);
-    module.def("division_when", &rule<DivisionWhen, const Formula&, Optional, Every, DivisionAxis, Formulas>);
+    module.def("division",
+               &rule<Division, Parameter, Parameter, Every, DivisionAxis, Condition, Formulas>);
+    module.def("division_when",
+               &rule<DivisionWhen, const Formula&, Optional, Every, DivisionAxis, Formulas>);
     module.def("death", &rule<Death, Optional, Optional, Optional, Every, Condition>);
     module.def("type_switch", &rule<TypeSwitch, const std::string&, Condition, Optional, Every>);
 }
@@ -94,10 +96,14 @@ void bind_formulas(py::module_& module) {
         .def_static("call", &Formula::call)
         .def("written_as", &Formula::written_as)
         .def_readonly_static("most_depth", &Formula::most_depth);
-    py::enum_<Domain>(module, "Domain").value("cells", Domain::cells).value("junctions", Domain::junctions);
-    py::class_<Rate>(module, "Rate").def(py::init(&checked<Rate, const std::string&, const Formula&, Condition>));
+    py::enum_<Domain>(module, "Domain")
+        .value("cells", Domain::cells)
+        .value("junctions", Domain::junctions);
+    py::class_<Rate>(module, "Rate")
+        .def(py::init(&checked<Rate, const std::string&, const Formula&, Condition>));
     py::class_<JunctionRate>(module, "JunctionRate")
-        .def(py::init(&checked<JunctionRate, const std::string&, const Formula&, Condition, double>));
+        .def(py::init(
+            &checked<JunctionRate, const std::string&, const Formula&, Condition, double>));
 }
 
 }  // namespace

@@ -93,10 +93,17 @@ void bind_tissue(py::module_& module) {
                  return std::tuple(to_array<Id>(std::move(found.ids), {2}),
                                    to_array(std::move(found.lengths)));
              })
-        .def("junction_ends", [](const Tissue& self) { return to_array<double>(self.junction_ends(), {2, 2}); })
+        .def("junction_ends",
+             [](const Tissue& self) { return to_array<double>(self.junction_ends(), {2, 2}); })
         .def("junction_field_names", &Tissue::junction_field_names)
-        .def("junction_field", [](const Tissue& self, const std::string& name) { return to_array(self.junction_field(name)); })
-        .def("set_junction_field", [](Tissue& self, const std::string& name, const Input<double>& values) { self.set_junction_field(name, to_vector(values)); })
+        .def("junction_field",
+             [](const Tissue& self, const std::string& name) {
+                 return to_array(self.junction_field(name));
+             })
+        .def("set_junction_field",
+             [](Tissue& self, const std::string& name, const Input<double>& values) {
+                 self.set_junction_field(name, to_vector(values));
+             })
         .def("remove_junction_field", &Tissue::remove_junction_field)
         .def("triangulation",
              [](const Tissue& self) {

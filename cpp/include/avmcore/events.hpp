@@ -28,8 +28,9 @@ enum class EventKind : std::uint8_t {
     type_switch,
 };
 inline constexpr std::array event_names{
-    "t1",          "division",      "death",    "fusion",   "parting",    "hole_closed", "wound",
-    "ghost_added", "ghost_removed", "repaired", "remeshed", "substepped", "flip", "type_switch"};
+    "t1",          "division",   "death",       "fusion",        "parting",
+    "hole_closed", "wound",      "ghost_added", "ghost_removed", "repaired",
+    "remeshed",    "substepped", "flip",        "type_switch"};
 
 /// One entry of the log. `ids` holds, padded with -1:
 /// - t1: the two cells that part, then the two that meet (-1 for a ghost);

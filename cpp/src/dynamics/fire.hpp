@@ -12,7 +12,8 @@ struct Landscape {
 
 /// Relaxes the forces by FIRE (Bitzek et al., Phys. Rev. Lett. 97, 170201, 2006), with
 /// flips and boundary upkeep on the way.
-Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt, double tolerance,
-                         std::int64_t max_steps, const std::function<bool()>& interrupted);
+Minimum minimize_by_fire(TissueState& state, const Landscape& landscape, double longest_dt,
+                         double tolerance, std::int64_t max_steps,
+                         const std::function<bool()>& interrupted);
 
 }  // namespace avmcore

@@ -190,7 +190,8 @@ std::vector<double> Simulation::evaluate(const Formula& formula, Domain domain) 
     if (domain == Domain::time) {
         return bound.column();
     }
-    return domain == Domain::cells ? tissue_->per_cell(bound.column()) : tissue_->per_junction(bound.column());
+    return domain == Domain::cells ? tissue_->per_cell(bound.column())
+                                   : tissue_->per_junction(bound.column());
 }
 
 Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
@@ -205,8 +206,12 @@ Minimum Simulation::minimize(double tolerance, std::int64_t max_steps,
     const auto* friction = std::get_if<double>(&dynamics_.integrator.friction);
     const Landscape landscape{
         [&](const TissueState& state) { return stepper_->energy(state, time()); },
-        [&](const TissueState& state, std::vector<Vec2>& forces) { stepper_->add_conservative_forces(state, time(), forces); }};
-    return minimize_by_fire(edit(), landscape, std::sqrt(dt / (friction != nullptr ? *friction : 1.0)), tolerance, max_steps, interrupted);
+        [&](const TissueState& state, std::vector<Vec2>& forces) {
+            stepper_->add_conservative_forces(state, time(), forces);
+        }};
+    return minimize_by_fire(edit(), landscape,
+                            std::sqrt(dt / (friction != nullptr ? *friction : 1.0)), tolerance,
+                            max_steps, interrupted);
 }
 
 }  // namespace avmcore

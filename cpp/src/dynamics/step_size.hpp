@@ -6,7 +6,8 @@
 namespace avmcore {
 
 /// The longest step that the noise, the equations and all rates allow.
-double step_for_rates(const TissueState& state, const Dynamics& dynamics, Stepper& stepper, double time);
+double step_for_rates(const TissueState& state, const Dynamics& dynamics, Stepper& stepper,
+                      double time);
 
 /// The longest step that the tissue's stiffness, the noise and all rates allow. It costs about ten
 /// steps, and uses up the stepper's last forces.

@@ -12,7 +12,9 @@ public:
     Weighted(const std::string& name, const CellParameter& strength)
         : strength_(name + ": strength", strength, Range::finite) {}
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, strength_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, strength_);
+    }
 
     void prepare(const TissueState& tissue) override { strength_.prepare(tissue); }
 

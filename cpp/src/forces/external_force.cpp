@@ -13,7 +13,9 @@ public:
         : x_("ExternalForce: x", force.x, Range::finite),
           y_("ExternalForce: y", force.y, Range::finite) {}
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, x_, y_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, x_, y_);
+    }
 
     void prepare(const TissueState& tissue) override {
         x_.prepare(tissue);

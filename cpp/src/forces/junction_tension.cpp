@@ -13,7 +13,9 @@ namespace {
 class JunctionForce final : public Force {
 public:
     explicit JunctionForce(const JunctionTension& tension)
-        : pairs_(name, std::holds_alternative<ByPair>(tension.value) ? std::get<ByPair>(tension.value) : ByPair{},
+        : pairs_(name,
+                 std::holds_alternative<ByPair>(tension.value) ? std::get<ByPair>(tension.value)
+                                                               : ByPair{},
                  Range::finite) {
         if (const auto* number = std::get_if<double>(&tension.value)) {
             formula_.emplace(name, Formula::number(checked(name, *number, Range::finite)),
@@ -43,29 +45,37 @@ public:
         tissue.team.for_each(tissue.junctions.size(), [&](Index row) {
             const Index h = tissue.junctions.edge[row];
             const std::vector<std::int32_t>& type = tissue.points.type;
-            by_pair_[row] = h == none ? 0.0 : pairs_(type[tissue.mesh.from(h)], type[tissue.mesh.to(h)]).value_or(0.0);
+            by_pair_[row] =
+                h == none
+                    ? 0.0
+                    : pairs_(type[tissue.mesh.from(h)], type[tissue.mesh.to(h)]).value_or(0.0);
         });
         return by_pair_;
     }
 
-    void add_forces(const TissueState& tissue, double /*time*/, std::vector<Vec2>& forces) override {
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
         kernels::PairInput input;
         input.by_row = tensions(tissue).data();
         input.row_of = tissue.junctions.row_of.data();
         no_loads_.resize(forces.size());
-        pass_over_triangles(tissue, [](Span) {}, [&](int, const kernels::MeshView& mesh) {
-            kernels::table().vertex_forces(mesh, no_loads_.data(), input, forces.data());
-        });
+        pass_over_triangles(
+            tissue, [](Span) {},
+            [&](int, const kernels::MeshView& mesh) {
+                kernels::table().vertex_forces(mesh, no_loads_.data(), input, forces.data());
+            });
     }
 
     double energy(const TissueState& tissue) override {
         long double sum = 0.0;
-        for_each_junction(tissue, [&](Index h, double tension) { sum += tension * junction_length(tissue, h); });
+        for_each_junction(
+            tissue, [&](Index h, double tension) { sum += tension * junction_length(tissue, h); });
         return static_cast<double>(sum);
     }
 
     // Two cells share their junction's energy; one at the rim has it all.
-    void for_each_bond(const TissueState& tissue, const std::function<void(const Bond&)>& visit) override {
+    void for_each_bond(const TissueState& tissue,
+                       const std::function<void(const Bond&)>& visit) override {
         const Mesh& mesh = tissue.mesh;
         const std::vector<double>& tension = tensions(tissue);
         const auto share = [&](Index h, Index other) {
@@ -99,7 +109,8 @@ private:
     void for_each_junction(const TissueState& tissue, Visit visit) {
         const std::vector<double>& tension = tensions(tissue);
         for (Index h = 0; h < tissue.mesh.n_half_edges(); ++h) {
-            if (const Index row = tissue.junctions.row_of[h]; row != 0 && h < tissue.mesh.twins[h]) {
+            if (const Index row = tissue.junctions.row_of[h];
+                row != 0 && h < tissue.mesh.twins[h]) {
                 visit(h, tension[row]);
             }
         }
@@ -128,11 +139,13 @@ void add_all_forces(const std::vector<std::shared_ptr<Force>>& terms, bool conse
     auto* tension = tissue.junctions.is_kept() ? first_of_kind<JunctionForce>(terms) : nullptr;
     auto* carrier = tension != nullptr ? first_of_kind<TensionCarrier>(terms) : nullptr;
     std::vector<Force*> done;
-    if (carrier != nullptr && carrier->add_forces_with(tissue, tension->tensions(tissue).data(), forces)) {
+    if (carrier != nullptr &&
+        carrier->add_forces_with(tissue, tension->tensions(tissue).data(), forces)) {
         done = {tension, carrier};
     }
     for (const auto& term : terms) {
-        if (const auto found = std::find(done.begin(), done.end(), term.get()); found != done.end()) {
+        if (const auto found = std::find(done.begin(), done.end(), term.get());
+            found != done.end()) {
             done.erase(found);  // a term may be listed twice
         } else if (!conservative_only || term->is_conservative()) {
             term->add_forces(tissue, time, forces);
@@ -144,12 +157,17 @@ void visit_bonds_of_corner(const TissueState& tissue, Index h, const kernels::Th
                            const kernels::Three<double>& t,
                            const std::function<void(const Bond&)>& visit) {
     const TriangleMeasures triangle(tissue, h / 3);
-    const auto force = kernels::corner_forces(
-        triangle.edge, triangle.length2, kernels::inverses(triangle.twice_area, triangle.length), p, t);
+    const auto force =
+        kernels::corner_forces(triangle.edge, triangle.length2,
+                               kernels::inverses(triangle.twice_area, triangle.length), p, t);
     for (int e = 0; e < 3; ++e) {
         const auto other = triangle.edge[e + 2];
-        const double tension = (force[e + 1].y * other.x - force[e + 1].x * other.y) / triangle.twice_area;
-        visit({tissue.mesh.corners[h], tissue.mesh.from(h - h % 3 + e), {triangle.edge[e].x, triangle.edge[e].y}, tension});
+        const double tension =
+            (force[e + 1].y * other.x - force[e + 1].x * other.y) / triangle.twice_area;
+        visit({tissue.mesh.corners[h],
+               tissue.mesh.from(h - h % 3 + e),
+               {triangle.edge[e].x, triangle.edge[e].y},
+               tension});
     }
 }
 

@@ -31,16 +31,21 @@ private:
 class TensionForce final : public LineForce {
 public:
     explicit TensionForce(const BoundaryTension& tension)
-        : stiffness_("BoundaryTension", "stiffness", tension.stiffness, tension.in_time, Range::non_negative),
-          rest_length_("BoundaryTension", "rest_length", tension.rest_length, tension.in_time, Range::non_negative) {
+        : stiffness_("BoundaryTension", "stiffness", tension.stiffness, tension.in_time,
+                     Range::non_negative),
+          rest_length_("BoundaryTension", "rest_length", tension.rest_length, tension.in_time,
+                       Range::non_negative) {
         check_members("BoundaryTension", tension.in_time, {"stiffness", "rest_length"});
     }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, rest_length_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, stiffness_, rest_length_);
+    }
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
-        for_each_joint(tissue, [&, stiffness = stiffness_(), rest_length = rest_length_()](const Joint& joint) {
+        for_each_joint(tissue, [&, stiffness = stiffness_(),
+                                rest_length = rest_length_()](const Joint& joint) {
             const double slack = rest_length > 0.0 ? rest_length / norm(joint.out) : 0.0;
             const Vec2 pull = stiffness * (1.0 - slack) * joint.out;
             forces[joint.ghost] += pull;
@@ -64,11 +69,14 @@ private:
 class BendingForce final : public LineForce {
 public:
     explicit BendingForce(const BoundaryBending& bending)
-        : stiffness_("BoundaryBending", "stiffness", bending.stiffness, bending.in_time, Range::non_negative) {
+        : stiffness_("BoundaryBending", "stiffness", bending.stiffness, bending.in_time,
+                     Range::non_negative) {
         check_members("BoundaryBending", bending.in_time, {"stiffness"});
     }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, stiffness_);
+    }
 
     void add_forces(const TissueState& tissue, double /*time*/,
                     std::vector<Vec2>& forces) override {
@@ -100,7 +108,9 @@ public:
         check_members("BoundaryPull", pull.in_time, {"force"});
     }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, force_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, force_);
+    }
 
     [[nodiscard]] bool is_conservative() const override { return false; }
 

@@ -11,7 +11,9 @@ public:
 
     [[nodiscard]] bool is_conservative() const override { return false; }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, force_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, force_);
+    }
 
     void prepare(const TissueState& tissue) override { force_.prepare(tissue); }
 

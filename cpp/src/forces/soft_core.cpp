@@ -23,12 +23,15 @@ public:
         check_members("SoftCore", core.in_time, {"stiffness", "radius"});
     }
 
-    void bind(Evaluator& evaluator, const TissueState& tissue) override { bind_all(evaluator, tissue, stiffness_, radius_); }
+    void bind(Evaluator& evaluator, const TissueState& tissue) override {
+        bind_all(evaluator, tissue, stiffness_, radius_);
+    }
 
     void prepare(const TissueState& tissue) override {
         pair_stiffness_.prepare(tissue);
         pair_radius_.prepare(tissue);
-        if (const std::string fault = fault_of(range_, tissue); radius_.constant() && !fault.empty()) {
+        if (const std::string fault = fault_of(range_, tissue);
+            radius_.constant() && !fault.empty()) {
             reject(fault);
         }
     }
@@ -74,11 +77,14 @@ private:
     static std::string fault_of(double range, const TissueState& tissue) {
         constexpr double most_partners = 2000.0;
         if (!tissue.box.within({range, range}, 0.5)) {
-            return message("SoftCore: twice the radius (", range, ") must be less than half the periodic box");
+            return message("SoftCore: twice the radius (", range,
+                           ") must be less than half the periodic box");
         }
-        if (tissue.points.size() > most_partners && pi * std::pow(range / tissue.cell_size, 2) > most_partners) {
-            return message("SoftCore: radius ", range / 2.0, " reaches thousands of cells, which are ",
-                   tissue.cell_size, " apart; give it in the units of the positions");
+        if (tissue.points.size() > most_partners &&
+            pi * std::pow(range / tissue.cell_size, 2) > most_partners) {
+            return message("SoftCore: radius ", range / 2.0,
+                           " reaches thousands of cells, which are ", tissue.cell_size,
+                           " apart; give it in the units of the positions");
         }
         return {};
     }

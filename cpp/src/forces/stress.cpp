@@ -49,14 +49,15 @@ std::vector<Tensor> cell_stress(const TissueState& tissue, const Forces& forces)
     return stress;
 }
 
-void find_pressures(const TissueState& tissue, const Forces& forces, std::vector<double>& pressures) {
+void find_pressures(const TissueState& tissue, const Forces& forces,
+                    std::vector<double>& pressures) {
     pressures.assign(tissue.points.size(), 0.0);
     for (const auto& force : forces) {
         force->add_virials(tissue, pressures);
     }
-    tissue.team.for_each(tissue.points.size(), [pressure = pressures.data(), shape = tissue.points.shape.data()](Index i) {
-        pressure[i] *= -0.5 / shape[i].area;
-    });
+    tissue.team.for_each(tissue.points.size(),
+                         [pressure = pressures.data(), shape = tissue.points.shape.data()](
+                             Index i) { pressure[i] *= -0.5 / shape[i].area; });
 }
 
 std::vector<Tensor> hardy_stress(const TissueState& tissue, const Forces& forces,

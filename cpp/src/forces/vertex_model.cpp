@@ -92,7 +92,9 @@ public:
         }
         if (model.shape_index && !pairs_.empty()) {
             reject(
-                "VertexModel: pair_tension goes with tension, not shape_index. For a tension between types beside shape_index, add the force JunctionTension({(type, type): tension})");
+                "VertexModel: pair_tension goes with tension, not shape_index. For a tension "
+                "between types beside shape_index, add the force JunctionTension({(type, type): "
+                "tension})");
         }
         if (!model.shape_index && !model.tension && pairs_.empty()) {
             reject("VertexModel needs tension or shape_index, which set the preferred perimeter");
@@ -113,15 +115,19 @@ public:
         perimeter_modulus_.prepare(tissue);
         tension_.prepare(tissue);
         if (!pairs_.empty()) {
-            pairs_.prepare(tissue, tension_.formula() != nullptr ? kernels::Values{} : own_tension(tissue), pairs_only_);
+            pairs_.prepare(tissue,
+                           tension_.formula() != nullptr ? kernels::Values{} : own_tension(tissue),
+                           pairs_only_);
         }
     }
 
-    void add_forces(const TissueState& tissue, double /*time*/, std::vector<Vec2>& forces) override {
+    void add_forces(const TissueState& tissue, double /*time*/,
+                    std::vector<Vec2>& forces) override {
         add_forces_with(tissue, nullptr, forces);
     }
 
-    bool add_forces_with(const TissueState& tissue, const double* tensions, std::vector<Vec2>& forces) override {
+    bool add_forces_with(const TissueState& tissue, const double* tensions,
+                         std::vector<Vec2>& forces) override {
         if (phase_in_ && tensions != nullptr) {
             return false;
         }
@@ -203,11 +209,14 @@ public:
         tissue.team.share(tissue.points.size(), [&](Span points) {
             kernels::table().cell_loads(points, input, loads_.data());
             for (Index i = points.begin; i < points.end; ++i) {
-                virials[i] += 2.0 * loads_[i].pressure * input.shape[i].area + loads_[i].tension * input.shape[i].perimeter;
+                virials[i] += 2.0 * loads_[i].pressure * input.shape[i].area +
+                              loads_[i].tension * input.shape[i].perimeter;
                 if (!pairs_.empty() && tissue.points.is_cell(i)) {
                     tissue.mesh.for_each_corner(i, [&](Index h) {
-                        const double excess = pairs_.excess(tissue, input.tension, i, tissue.mesh.to(h));
-                        virials[i] += excess != 0.0 ? excess * junction_length(tissue, Mesh::next(h)) : 0.0;
+                        const double excess =
+                            pairs_.excess(tissue, input.tension, i, tissue.mesh.to(h));
+                        virials[i] +=
+                            excess != 0.0 ? excess * junction_length(tissue, Mesh::next(h)) : 0.0;
                     });
                 }
             }
@@ -230,7 +239,8 @@ private:
                 points.target_area.data(),
                 area_modulus_.view(tissue),
                 perimeter_modulus_.view(tissue),
-                own_tension(tissue), by_shape_index_};
+                own_tension(tissue),
+                by_shape_index_};
     }
 
     CellValues area_modulus_;

@@ -7,6 +7,7 @@ namespace avmcore::kernels::AVMCORE_LEVEL {
 
 extern const Table compiled;
 const Table compiled{measure, cell_loads,     vertex_forces, find_shared, add_along_polarity,
-                     advance, find_displaced, uniforms, normals, half_lengths, operate, keep_present, advance_values};
+                     advance, find_displaced, uniforms,      normals,     half_lengths,
+                     operate, keep_present,   advance_values};
 
 }  // namespace avmcore::kernels::AVMCORE_LEVEL

@@ -143,8 +143,10 @@ void release_junctions(TissueState& state, const KickVariance& kicks) {
         bool flickers = lost.find(table.ids[row]) != none;
         if (!flickers && table.cell[row] != none) {
             mesh.for_each_corner(table.cell[row], [&](Index h) {
-                flickers = flickers || (mesh.twins[h] != none &&
-                    state.points.id[mesh.corners[mesh.twins[h]]] == table.ids[row][0] && !is_open(state, h, kicks));
+                flickers = flickers ||
+                           (mesh.twins[h] != none &&
+                            state.points.id[mesh.corners[mesh.twins[h]]] == table.ids[row][0] &&
+                            !is_open(state, h, kicks));
             });
         }
         return flickers;

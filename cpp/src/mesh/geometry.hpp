@@ -40,7 +40,8 @@ bool is_cocircular(const TissueState& state, Index h);
 /// The length of the polygon side that crosses the inner edge `h`.
 double junction_length(const TissueState& state, Index h);
 
-/// Its two ends, counter-clockwise round the point that `h` leaves, at that point's image in the box.
+/// Its two ends, counter-clockwise round the point that `h` leaves, at that point's image in the
+/// box.
 std::array<Vec2, 2> junction_ends(const TissueState& state, Index h);
 /// Its direction, from 0 up to pi.
 double junction_angle(const TissueState& state, Index h);

@@ -58,7 +58,8 @@ void pass_over_triangles(const TissueState& state, const std::function<void(Span
             }
             std::vector<Index> corners;
             for (const Index t : triangles) {
-                corners.insert(corners.end(), mesh.corners.begin() + 3 * t, mesh.corners.begin() + 3 * t + 3);
+                corners.insert(corners.end(), mesh.corners.begin() + 3 * t,
+                               mesh.corners.begin() + 3 * t + 3);
             }
             std::vector<Index> all(triangles.size() + 1);
             std::iota(all.begin(), all.end(), 0);

@@ -18,14 +18,16 @@ void pass_over_triangles(const TissueState& state, const std::function<void(Span
 
 /// Likewise calls `visit(h, from, to)` for each half-edge, on the thread that owns `from`.
 template <class Visit>
-void for_each_spoke(const TissueState& state, const std::function<void(Span)>& prepare, const Visit& visit) {
+void for_each_spoke(const TissueState& state, const std::function<void(Span)>& prepare,
+                    const Visit& visit) {
     pass_over_triangles(state, prepare, [&](int, const kernels::MeshView& view) {
         const Visit own = visit;  // what a copy holds stays in registers
         const kernels::MeshView mesh = view;
         const Index* shared = mesh.shared;
         for (Index t = mesh.triangles.begin; t < mesh.triangles.end; ++t) {
             const Index first = 3 * (mesh.original != nullptr ? mesh.original[t] : t);
-            const std::array at{mesh.corners[3 * t], mesh.corners[3 * t + 1], mesh.corners[3 * t + 2]};
+            const std::array at{mesh.corners[3 * t], mesh.corners[3 * t + 1],
+                                mesh.corners[3 * t + 2]};
             const bool is_shared = *shared == t;
             shared += static_cast<int>(is_shared);
 #pragma GCC unroll 3

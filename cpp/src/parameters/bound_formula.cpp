@@ -52,7 +52,8 @@ Evaluator& BoundFormula::evaluator() const {
 
 void BoundFormula::refuse_pressure() const {
     if (evaluator().program()[single_].reads_pressure) {
-        reject(title(), " cannot read the pressure, which depends on it. Let a field follow the "
+        reject(title(),
+               " cannot read the pressure, which depends on it. Let a field follow the "
                "pressure, as by Rate(\"load\", \"pressure - load\"), and read that");
     }
 }
@@ -73,7 +74,8 @@ void BoundFormula::fail(double value, const std::string& place) const {
 double BoundFormula::at(Index i) const {
     const double value = unchecked_column()[i];
     if (!in_range(value, range_)) {
-        fail(value, domain_ == Domain::time ? "" : " for " + describe(evaluator().tissue(), domain_, i));
+        fail(value,
+             domain_ == Domain::time ? "" : " for " + describe(evaluator().tissue(), domain_, i));
     }
     return value;
 }

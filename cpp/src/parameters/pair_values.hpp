@@ -32,7 +32,8 @@ public:
     /// For a tension.
     void refuse_ghost_pair() const {
         if (by_name_.count({"boundary", "boundary"}) != 0) {
-            reject(name_, " has no meaning between ghosts, which share no junction; use BoundaryTension");
+            reject(name_,
+                   " has no meaning between ghosts, which share no junction; use BoundaryTension");
         }
     }
 

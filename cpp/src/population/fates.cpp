@@ -52,8 +52,9 @@ std::vector<double>& column_named(Points& points, const std::string& name) {
 }
 
 void switch_types(Points& points, std::vector<Fates::Switch> switching, Events& events) {
-    std::stable_sort(switching.begin(), switching.end(),
-                     [&](const auto& a, const auto& b) { return points.id[a.slot] < points.id[b.slot]; });
+    std::stable_sort(switching.begin(), switching.end(), [&](const auto& a, const auto& b) {
+        return points.id[a.slot] < points.id[b.slot];
+    });
     Index last = none;
     for (const auto& [slot, type] : switching) {
         if (std::exchange(last, slot) != slot) {

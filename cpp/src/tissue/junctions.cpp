@@ -20,7 +20,8 @@ std::vector<Index> Tissue::junction_edges() const {
             const Index h = Mesh::prev(corner);
             const Id other = id[mesh.to(h)];
             if ((other < 0 || other > id[cell]) && has_junction(state_, h)) {
-                sides.emplace_back(std::max<Id>(other, -1), other < 0 ? junction_length(state_, h) : 0.0, other, h);
+                sides.emplace_back(std::max<Id>(other, -1),
+                                   other < 0 ? junction_length(state_, h) : 0.0, other, h);
             }
         });
         std::sort(sides.begin(), sides.end());
@@ -69,7 +70,8 @@ std::vector<std::string> Tissue::junction_field_names() const {
 std::vector<double> Tissue::junction_field(const std::string& name) const {
     const auto found = state_.junctions.fields.find(name);
     if (found == state_.junctions.fields.end()) {
-        reject("there is no junction field '", name, "'; this tissue has ", quoted_list(junction_field_names()));
+        reject("there is no junction field '", name, "'; this tissue has ",
+               quoted_list(junction_field_names()));
     }
     return per_junction(found->second.values);
 }
@@ -80,8 +82,9 @@ void Tissue::set_junction_field(const std::string& name, const std::vector<doubl
         reject("a junction field needs a name");
     }
     if (values.size() != 1 && values.size() != edges.size()) {
-        reject("the junction field '", name, "' has ", values.size(), " values, but the tissue has ",
-               edges.size(), " junctions; give one each, or one for all");
+        reject("the junction field '", name, "' has ", values.size(),
+               " values, but the tissue has ", edges.size(),
+               " junctions; give one each, or one for all");
     }
     std::vector<double>& column = add_junction_field(edit(), name, 0.0).values;
     if (values.size() == 1) {

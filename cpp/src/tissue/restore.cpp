@@ -72,12 +72,14 @@ void rebuild_junction_table(TissueState& state) {
         return;
     }
     for (const auto& [name, field] : stored.fields) {
-        if (name.empty() || field.values.size() != stored.ids.size() || !std::isfinite(field.initial)) {
+        if (name.empty() || field.values.size() != stored.ids.size() ||
+            !std::isfinite(field.initial)) {
             reject("the junction field '", name, "' is not in order");
         }
     }
     for (const auto& [lower, higher] : stored.ids) {
-        if (higher < 0 || higher >= state.next_cell_id || (lower >= higher && (lower | higher) != 0)) {
+        if (higher < 0 || higher >= state.next_cell_id ||
+            (lower >= higher && (lower | higher) != 0)) {
             reject("a junction joins the points ", lower, " and ", higher);
         }
     }

@@ -150,10 +150,13 @@ void check_junction_table(const TissueState& state) {
     const Mesh& mesh = state.mesh;
     require(table.row_of.size() == mesh.corners.size(), "its junction table is out of date");
     for (Index h = 0; h < mesh.n_half_edges(); ++h) {
-        const auto [lower, higher] = std::minmax(state.points.id[mesh.from(h)], state.points.id[mesh.to(h)]);
+        const auto [lower, higher] =
+            std::minmax(state.points.id[mesh.from(h)], state.points.id[mesh.to(h)]);
         const Index row = table.row_of[h];
-        require(higher < 0 ? row == 0 : table.ids[row] == std::array{lower, higher} &&
-                    row == table.row_of[mesh.twins[h]] && (table.edge[row] == h || table.edge[row] == mesh.twins[h]),
+        require(higher < 0 ? row == 0
+                           : table.ids[row] == std::array{lower, higher} &&
+                                 row == table.row_of[mesh.twins[h]] &&
+                                 (table.edge[row] == h || table.edge[row] == mesh.twins[h]),
                 "edge ", h, " has the row of another junction");
     }
 }
