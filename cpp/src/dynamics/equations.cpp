@@ -169,14 +169,9 @@ void Equations::advance(TissueState& state, const Columns& rates, double dt, con
                 }
             }
         });
-        Index worst = none;
-        for (Index i = 0; i < extent.size && !sound; ++i) {
-            if (extent.has(i) && !(next[i] > least && next[i] < most) &&
-                (worst == none || extent.key[i] < extent.key[worst])) {
-                worst = i;
-            }
-        }
-        if (worst != none) {
+        if (!sound) {
+            const Index worst =
+                extent.first_to_fail([&](Index i) { return !(next[i] > least && next[i] < most); });
             throw FormulaError(message(entry.rate.title(), " would take the ", entry.name, " of ",
                                        describe(state, entry.rate.domain(), worst), " from ",
                                        values_of(state, entry)[worst], " to ", next[worst],

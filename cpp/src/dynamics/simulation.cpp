@@ -2,7 +2,6 @@
 #include "avmcore/simulation.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "boundary/walls.hpp"
@@ -138,8 +137,8 @@ std::vector<double> Simulation::energies() {
 }
 
 double Simulation::energy() {
-    const std::vector<double> terms = energies();
-    return std::accumulate(terms.begin(), terms.end(), 0.0);
+    prepare();
+    return stepper_->energy(tissue_->state(), time());
 }
 
 std::vector<Vec2> Simulation::cell_forces() {

@@ -84,6 +84,19 @@ struct Extent {
 
     Extent(const TissueState& tissue, Domain domain);
     [[nodiscard]] bool has(Index i) const { return marker[i] != absent; }
+
+    /// Of the entries that `fail(i)`, the one with the lowest key, or `none`. Which one an error
+    /// names must not depend on the order of the slots or rows.
+    template <class Fails>
+    [[nodiscard]] Index first_to_fail(Fails fail) const {
+        Index first = none;
+        for (Index i = 0; i < size; ++i) {
+            if (has(i) && fail(i) && (first == none || key[i] < key[first])) {
+                first = i;
+            }
+        }
+        return first;
+    }
 };
 
 }  // namespace avmcore

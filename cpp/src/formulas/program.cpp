@@ -271,12 +271,10 @@ private:
 };
 
 Index Program::add(Instruction instruction) {
-    instruction.reads_time = instruction.kind == Instruction::Kind::time;
     instruction.reads_pressure = instruction.kind == Instruction::Kind::pressure;
     for (const Index input : instruction.inputs) {
         if (input != none) {
             const Instruction& earlier = instructions_[input];
-            instruction.reads_time = instruction.reads_time || earlier.reads_time;
             instruction.reads_pressure = instruction.reads_pressure || earlier.reads_pressure;
             instruction.domain =
                 instruction.domain == Domain::time ? earlier.domain : instruction.domain;

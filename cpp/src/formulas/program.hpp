@@ -41,9 +41,7 @@ struct Instruction {
     double number = 0.0;
     std::string word = {};
 
-    // Whether it or anything before it does:
-    bool reads_time = false;
-    bool reads_pressure = false;
+    bool reads_pressure = false;  ///< itself, or through its inputs
 
     [[nodiscard]] bool is_whole() const { return kind >= Kind::column; }
 };
@@ -61,8 +59,9 @@ public:
     [[nodiscard]] const Instruction& operator[](Index i) const { return instructions_[i]; }
     [[nodiscard]] Index size() const { return static_cast<Index>(instructions_.size()); }
     [[nodiscard]] bool reads_time() const {
-        return std::any_of(instructions_.begin(), instructions_.end(),
-                           [](const Instruction& step) { return step.reads_time; });
+        return std::any_of(instructions_.begin(), instructions_.end(), [](const Instruction& step) {
+            return step.kind == Instruction::Kind::time;
+        });
     }
     /// The columns of the angles of all sines, cosines and tangents.
     [[nodiscard]] const std::vector<Index>& phases() const { return phases_; }

@@ -83,17 +83,10 @@ double BoundFormula::at(Index i) const {
 const std::vector<double>& BoundFormula::checked_values(Index instruction) const {
     const Evaluator::Column& found = evaluator().column(instruction);
     if (!in_range(found.least, range_)) {
-        // Which one is named must not depend on the order of the slots or rows.
         const Extent extent(evaluator().tissue(), domain_);
         const std::vector<double>& values = unchecked_column();
-        Index worst = none;
-        for (Index i = 0; i < extent.size; ++i) {
-            if (extent.has(i) && !in_range(values[i], range_) &&
-                (worst == none || extent.key[i] < extent.key[worst])) {
-                worst = i;
-            }
-        }
-        static_cast<void>(at(worst));
+        static_cast<void>(
+            at(extent.first_to_fail([&](Index i) { return !in_range(values[i], range_); })));
     }
     return found.values;
 }

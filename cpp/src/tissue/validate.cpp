@@ -145,8 +145,13 @@ void check_lines(const TissueState& state) {
     }
 }
 
-void check_junction_table(const TissueState& state) {
+}  // namespace
+
+void validate_junction_table(const TissueState& state) {
     const JunctionTable& table = state.junctions;
+    if (!table.is_kept()) {
+        return;
+    }
     const Mesh& mesh = state.mesh;
     require(table.row_of.size() == mesh.corners.size(), "its junction table is out of date");
     for (Index h = 0; h < mesh.n_half_edges(); ++h) {
@@ -158,14 +163,6 @@ void check_junction_table(const TissueState& state) {
                                  row == table.row_of[mesh.twins[h]] &&
                                  (table.edge[row] == h || table.edge[row] == mesh.twins[h]),
                 "edge ", h, " has the row of another junction");
-    }
-}
-
-}  // namespace
-
-void validate_junction_table(const TissueState& state) {
-    if (state.junctions.is_kept()) {
-        check_junction_table(state);
     }
 }
 

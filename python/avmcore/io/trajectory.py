@@ -131,7 +131,7 @@ def _hoomd_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
 def _exact_chunks(tissue: Tissue) -> dict[str, NDArray[Any]]:
     numbers, arrays = handle_of(tissue).peek(stored_state.pack)
     header = json.dumps({"version": stored_state.FORMAT_VERSION, "tissue": numbers})
-    chunks = {f"avmcore/{name}": array for name, array in arrays.items() if array.size}
+    chunks = {f"avmcore/{name}": array for name, array in arrays.items()}
     return chunks | {"avmcore/header": np.frombuffer(bytearray(header.encode()), np.uint8)}
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -63,6 +63,13 @@ def _vector(name: str, value: object) -> tuple[float, float]:
     return float(vector[0]), float(vector[1])
 
 
+def _angle(direction: object) -> Any:
+    """A direction as the core takes it."""
+    if isinstance(direction, tuple):
+        return math.atan2(direction[1], direction[0])
+    return to_core(direction)
+
+
 def _end(name: str, value: object) -> float | tuple[float, float] | None:
     return _vector(name, value) if _is_vector(value) else inputs.optional_number(name, value)
 
@@ -82,9 +89,7 @@ class ShapeAlignment(Alignment):
     _readers = {"strength": per_cell, "toward": _end}
 
     def _build(self) -> _core.Alignment:
-        to = self.toward
-        angle = math.atan2(to[1], to[0]) if isinstance(to, tuple) else to
-        return _core.shape_alignment(to_core(self.strength), angle)
+        return _core.shape_alignment(to_core(self.strength), _angle(self.toward))
 
 
 def _direction(name: str, value: object) -> PerCell | tuple[float, float]:
@@ -100,6 +105,4 @@ class FieldAlignment(Alignment):
     _readers = {"strength": per_cell, "direction": _direction}
 
     def _build(self) -> _core.Alignment:
-        to = self.direction
-        angle = math.atan2(to[1], to[0]) if isinstance(to, tuple) else to
-        return _core.field_alignment(to_core(self.strength), to_core(angle))
+        return _core.field_alignment(to_core(self.strength), _angle(self.direction))
